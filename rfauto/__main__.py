@@ -1,0 +1,3 @@
+from rfauto.cli import main
+
+main()

@@ -1,0 +1,146 @@
+"""Rows in, verdict out."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from rfauto.errors import InputError, did_you_mean
+from rfauto.exposure.far_field import reactive_near_field_cm
+from rfauto.exposure.groups import Group
+from rfauto.exposure.ranges import frequencies_to_try_mhz
+from rfauto.exposure.results import GroupResult, Result, Verdict
+from rfauto.exposure.rules import RULES, check_rules, default_rule, missing_gain
+from rfauto.exposure.source import Source
+from rfauto.exposure.units import checked
+
+Overall = Literal["pass", "fail", "needs-evaluation"]
+_SEVERITY: dict[Verdict, int] = {"pass": 0, "not-applicable": 1, "needs-evaluation": 2, "fail": 3}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Evaluation:
+    """`results` holds one entry for each row and rule, in the rows' order."""
+
+    verdict: Overall
+    regulators: dict[str, Overall]
+    rules: tuple[str, ...]
+    results: tuple[Result, ...]
+    simultaneous: tuple[GroupResult, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def worst_cases(self) -> tuple[Result, ...]:
+        """Each radio's row with the highest ratio to the limit, under each rule."""
+        return tuple(result for result in self.results if result.worst)
+
+
+def evaluate(
+    sources: Iterable[Source],
+    *,
+    rules: Sequence[str] | None = None,
+    simultaneous: Sequence[Sequence[str]] | None = None,
+    antenna_separation_cm: float | None = None,
+) -> Evaluation:
+    """Judge every source under every rule.
+
+    Without `rules`: `fcc-mpe` from 20 cm and `fcc-sar-exclusion` inside it. Without `simultaneous`, all radios
+    transmit together; `[]` means that none do.
+    """
+    rows = list(sources)
+    if not rows:
+        raise InputError("There is nothing to evaluate.")
+    if antenna_separation_cm:
+        checked("antenna_separation_cm", antenna_separation_cm, "distance_cm")
+    explicit = None if rules is None else check_rules(rules)
+    chosen = explicit or tuple(sorted({default_rule(row) for row in rows}))
+    if problems := [f"{row.label}: {problem}" for row in rows if (problem := missing_gain(row, explicit))]:
+        raise InputError(*problems)
+    groups = resolve_groups([row.radio for row in rows], simultaneous)
+
+    results = _with_worst_marked([judge_row(rule, row) for row in rows for rule in chosen])
+    by_radio: dict[tuple[str, str], list[Result]] = defaultdict(list)
+    for result in results:
+        by_radio[result.rule, result.source.radio].append(result)
+    sums = [
+        RULES[rule].judge_group(Group(rule, {radio: by_radio[rule, radio] for radio in group}, antenna_separation_cm))
+        for group in groups
+        for rule in chosen
+    ]
+    regulators = _verdicts_by_regulator(chosen, [one.verdict for one in results] + [one.verdict for one in sums])
+    return Evaluation(
+        verdict=_most_severe(regulators.values()),
+        regulators=regulators,
+        rules=chosen,
+        results=tuple(results),
+        simultaneous=tuple(sums),
+        warnings=tuple(dict.fromkeys(_warnings(rows, chosen))),
+    )
+
+
+def resolve_groups(radios: Iterable[str], simultaneous: Sequence[Sequence[str]] | None) -> list[tuple[str, ...]]:
+    """The groups of two or more radios, each checked against the radios that exist."""
+    known = dict.fromkeys(radios)
+    groups = [tuple(dict.fromkeys(group)) for group in ([list(known)] if simultaneous is None else simultaneous)]
+    if unknown := [radio for group in groups for radio in group if radio not in known]:
+        raise InputError(*(f"simultaneous names no radio '{name}'. {did_you_mean(name, known)}" for name in unknown))
+    if simultaneous is not None and (alone := [group for group in groups if len(group) == 1 and len(known) > 1]):
+        raise InputError(
+            f"simultaneous has a group of one, '{alone[0][0]}'. List radios that transmit together as one."
+        )
+    return [group for group in dict.fromkeys(groups) if len(group) > 1]
+
+
+def judge_row(rule: str, source: Source) -> Result:
+    results = [RULES[rule].judge(source, frequency_mhz) for frequency_mhz in frequencies_to_try_mhz(source)]
+    if len(results) == 1:
+        return results[0]
+    return max(results, key=lambda result: (_SEVERITY[result.verdict], result.unrounded_ratio or 0.0))
+
+
+def _with_worst_marked(results: list[Result]) -> list[Result]:
+    worst: dict[tuple[str, str], tuple[float, int]] = {}
+    for index, result in enumerate(results):
+        key, ratio = (result.rule, result.source.radio), result.unrounded_ratio or 0.0
+        if key not in worst or ratio > worst[key][0]:
+            worst[key] = (ratio, index)
+    for _, index in worst.values():
+        results[index] = replace(results[index], worst=True)
+    return results
+
+
+def _verdicts_by_regulator(rules: tuple[str, ...], verdicts: list[Verdict]) -> dict[str, Overall]:
+    """`verdicts` holds one entry for each of `rules`, for each row and group in turn."""
+    columns: dict[str, list[list[Verdict]]] = defaultdict(list)
+    for offset, rule in enumerate(rules):
+        columns[RULES[rule].regulator].append(verdicts[offset :: len(rules)])
+    return {
+        regulator: _most_severe(map(_complies, set(zip(*column, strict=True)))) for regulator, column in columns.items()
+    }
+
+
+def _complies(verdicts: tuple[Verdict, ...]) -> Overall:
+    return "fail" if "fail" in verdicts else "pass" if "pass" in verdicts else "needs-evaluation"
+
+
+def _most_severe(verdicts: Iterable[Overall]) -> Overall:
+    return max(verdicts, key=lambda verdict: _SEVERITY[verdict])
+
+
+def _warnings(rows: list[Source], rules: tuple[str, ...]) -> Iterable[str]:
+    if {"fcc-sar-exclusion", "fcc-exemption"} <= set(rules):
+        yield "A filing may not mix KDB 447498 D01 v06 (fcc-sar-exclusion) and 1.1307(b)(3) (fcc-exemption): pick one."
+    uses_far_field = any(RULES[rule].uses_gain for rule in rules)
+    for row in rows:
+        if row.over_ceiling:
+            yield (
+                f"ABOVE THE DECLARED MAXIMUM: {row.label}: {max(row.measured_dbm):.2f} dBm measured, against a "
+                f"tune-up ceiling of {row.max_tune_up_dbm:g} dBm. It is judged as measured. Correct the declaration."
+            )
+        if uses_far_field and row.distance_cm < (near_field_cm := reactive_near_field_cm(row.frequency_mhz)):
+            yield (
+                f"{row.radio}, {row.frequency_mhz:g} MHz: {row.distance_cm:g} cm is inside the reactive near field "
+                f"({near_field_cm:.1f} cm), where a far-field prediction can be too low."
+            )
+        if row.eirp_dbm is not None and row.conducted_dbm is None and row.gain_dbi is None and not row.chain_gains_dbi:
+            yield f"{row.radio}: no antenna gain is given, so the EIRP also stands for the conducted power."

@@ -1,0 +1,146 @@
+"""One row to be judged, and the power that follows from it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from rfauto.errors import InputError
+from rfauto.exposure.gain import Correlation, directional_gain_dbi
+from rfauto.exposure.limit_tables import Population, check_population
+from rfauto.exposure.units import checked, from_db, total_dbm
+
+MOBILE_FROM_CM = 20.0
+
+_QUANTITIES = {
+    "frequency_mhz": "frequency_mhz",
+    "frequency_to_mhz": "frequency_mhz",
+    "power_dbm": "power_dbm",
+    "eirp_dbm": "power_dbm",
+    "max_tune_up_dbm": "power_dbm",
+    "gain_dbi": "gain_dbi",
+    "tune_up_db": "tune_up_db",
+    "cable_loss_db": "cable_loss_db",
+    "duty_cycle": "duty_cycle",
+    "distance_cm": "distance_cm",
+}
+_NEVER_NONE = {"frequency_mhz", "tune_up_db", "cable_loss_db", "duty_cycle", "distance_cm"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Source:
+    """A radio in one mode, on one antenna, at one frequency or over one range.
+
+    Give the power as `power_dbm` (conducted), `chain_powers_dbm`, `eirp_dbm` or `max_tune_up_dbm`.
+    """
+
+    frequency_mhz: float
+    frequency_to_mhz: float | None = None
+    power_dbm: float | None = None
+    chain_powers_dbm: tuple[float, ...] = ()
+    eirp_dbm: float | None = None
+    tune_up_db: float = 0.0
+    max_tune_up_dbm: float | None = None  # with chain_powers_dbm, the ceiling of each chain
+    gain_dbi: float | None = None
+    chain_gains_dbi: tuple[float, ...] = ()
+    correlation: Correlation = "correlated"
+    streams: int = 1
+    bandwidth_mhz: float = 20.0
+    cable_loss_db: float = 0.0
+    duty_cycle: float = 1.0  # inherent in the device, never that of a test mode
+    distance_cm: float = MOBILE_FROM_CM
+    population: Population = "general"
+    extremity: bool = False
+    radio: str = "radio"
+    mode: str | None = None
+    antenna: str | None = None
+    declared: bool = False
+
+    def __post_init__(self) -> None:
+        problems: list[str] = []
+        numbers = [(name, getattr(self, name), quantity) for name, quantity in _QUANTITIES.items()]
+        numbers += [("chain_powers_dbm", power_dbm, "power_dbm") for power_dbm in self.chain_powers_dbm]
+        for name, value, quantity in numbers:
+            if value is not None or name in _NEVER_NONE:
+                try:
+                    checked(name, value, quantity)
+                except InputError as error:
+                    problems += error.problems
+        if problems := problems or self._conflicts():
+            raise InputError(*problems)
+        check_population(self.population)
+        _ = self.antenna_gain_dbi  # checks the chains' gains now, and not when they are first used
+
+    def _conflicts(self) -> list[str]:
+        powers = (self.power_dbm, self.eirp_dbm, self.max_tune_up_dbm)
+        chains = len(self.chain_powers_dbm)
+        conflicts = {
+            "There is no power: give power_dbm, eirp_dbm or max_tune_up_dbm.": not chains and powers == (None,) * 3,
+            "Give power_dbm or chain_powers_dbm, not both.": chains and self.power_dbm is not None,
+            "Give gain_dbi or chain_gains_dbi, not both.": self.chain_gains_dbi and self.gain_dbi is not None,
+            "There must be one gain for each chain.": chains and len(self.chain_gains_dbi) not in (0, chains),
+            "The frequency range ends below its start.": (self.frequency_to_mhz or 1e99) < self.frequency_mhz,
+        }
+        return [problem for problem, found in conflicts.items() if found]
+
+    @cached_property
+    def antenna_gain_dbi(self) -> float | None:
+        """The gain that is judged: as given, directional, or implied by an EIRP."""
+        if self.chain_gains_dbi:
+            return directional_gain_dbi(
+                self.chain_gains_dbi, self.correlation, streams=self.streams, bandwidth_mhz=self.bandwidth_mhz
+            )
+        if self.gain_dbi is None and self.eirp_dbm is not None:
+            # The two figures imply a gain. An EIRP alone also stands for the conducted power.
+            return 0.0 if self.conducted_dbm is None else self.eirp_dbm - self.conducted_dbm + self.cable_loss_db
+        return self.gain_dbi
+
+    @property
+    def label(self) -> str:
+        frequency = f"{self.frequency_mhz:g}" + (f"-{self.frequency_to_mhz:g}" if self.frequency_to_mhz else "")
+        return ", ".join(filter(None, (self.radio, self.mode, self.antenna, f"{frequency} MHz")))
+
+    @property
+    def portable(self) -> bool:
+        return self.distance_cm < MOBILE_FROM_CM
+
+    @property
+    def conducted_dbm(self) -> float | None:
+        """The conducted power as given, with the chains summed."""
+        return total_dbm(self.chain_powers_dbm) if self.chain_powers_dbm else self.power_dbm
+
+    @property
+    def measured_dbm(self) -> tuple[float, ...]:
+        """The power at each port before tune-up, worked back from the EIRP where there is no other."""
+        if self.chain_powers_dbm:
+            return tuple(self.chain_powers_dbm)
+        if self.power_dbm is not None:
+            return (self.power_dbm,)
+        if self.eirp_dbm is not None:
+            return (self.eirp_dbm - (self.antenna_gain_dbi or 0.0) + self.cable_loss_db,)
+        return ()
+
+    @property
+    def over_ceiling(self) -> bool:
+        return self.max_tune_up_dbm is not None and any(dbm > self.max_tune_up_dbm + 1e-9 for dbm in self.measured_dbm)
+
+    @property
+    def tuned_dbm(self) -> float:
+        """The highest power at the radio's ports: with tolerance, or the ceiling unless more was measured."""
+        ceiling_dbm = self.max_tune_up_dbm
+        if ceiling_dbm is None:
+            ports_dbm = [dbm + self.tune_up_db for dbm in self.measured_dbm]
+        else:
+            ports_dbm = [max(dbm, ceiling_dbm) for dbm in self.measured_dbm] or [ceiling_dbm]
+        return ports_dbm[0] if len(ports_dbm) == 1 else total_dbm(ports_dbm)
+
+    @cached_property
+    def power_mw(self) -> float:
+        """Time-averaged power into the antenna, with tune-up."""
+        return from_db(self.tuned_dbm - self.cable_loss_db) * self.duty_cycle
+
+    @cached_property
+    def eirp_mw(self) -> float | None:
+        """Time-averaged EIRP. Where both a conducted and a radiated figure are given, the higher counts."""
+        if self.antenna_gain_dbi is None:
+            return None
+        stated_mw = 0.0 if self.eirp_dbm is None else from_db(self.eirp_dbm) * self.duty_cycle
+        return max(self.power_mw * from_db(self.antenna_gain_dbi), stated_mw)

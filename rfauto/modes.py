@@ -1,0 +1,75 @@
+"""The modes that rfauto knows by name: channel plan, bandwidth and the channels that labs test."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+
+# The most that the envelope can stand above the average within a burst, with room for an instrument's noise.
+_CONSTANT_DB, _EDR_DB, _DSSS_DB, _OFDM_DB = 1.5, 5.0, 6.0, 14.0
+UNKNOWN_CREST_DB = _OFDM_DB
+
+
+@dataclass(frozen=True)
+class Mode:
+    channels_mhz: Mapping[int, float]
+    default_channels: tuple[int, ...]  # low, middle and high in each band
+    bandwidth_mhz: float  # 99 % of the power
+    max_crest_db: float
+    width_mhz: int = 20  # of a Wi-Fi channel
+
+
+def _plan(channels: Iterable[int], centre_mhz: Callable[[int], int]) -> dict[int, float]:
+    return {channel: float(centre_mhz(channel)) for channel in channels}
+
+
+def _wifi(*channels: int) -> dict[int, float]:
+    return _plan(channels, lambda k: 2484 if k == 14 else 2407 + 5 * k if k < 14 else 5000 + 5 * k)
+
+
+_LE = _plan(range(40), lambda k: 2402 + 2 * k), (0, 19, 39)
+_BR = _plan(range(79), lambda k: 2402 + k), (0, 39, 78)
+_WIFI_20 = _wifi(*range(1, 14)), (1, 6, 11)
+_WIFI_40 = _wifi(*range(3, 12)), (3, 6, 9)
+_UNII_20 = (
+    _wifi(*range(36, 65, 4), *range(100, 145, 4), *range(149, 166, 4)),
+    (36, 40, 48, 52, 60, 64, 100, 116, 140, 149, 157, 165),
+)
+_UNII_40 = _wifi(38, 46, 54, 62, 102, 110, 118, 126, 134, 142, 151, 159), (38, 46, 54, 62, 102, 110, 134, 151, 159)
+_UNII_80 = _wifi(42, 58, 106, 122, 138, 155), (42, 58, 106, 122, 155)
+
+MODES = {
+    "ble-1m": Mode(*_LE, 1.03, _CONSTANT_DB),
+    "ble-2m": Mode(*_LE, 2.06, _CONSTANT_DB),
+    "ble-s2": Mode(*_LE, 1.03, _CONSTANT_DB),
+    "ble-s8": Mode(*_LE, 1.03, _CONSTANT_DB),
+    "br-gfsk": Mode(*_BR, 0.86, _CONSTANT_DB),
+    "edr-dqpsk": Mode(*_BR, 1.2, _EDR_DB),
+    "edr-8dpsk": Mode(*_BR, 1.2, _EDR_DB),
+    "zigbee": Mode(_plan(range(11, 27), lambda k: 2405 + 5 * (k - 11)), (11, 18, 26), 2.4, _CONSTANT_DB),
+    "802.11b": Mode(_wifi(*range(1, 15)), (1, 6, 11), 14.0, _DSSS_DB),
+    "802.11g": Mode(*_WIFI_20, 16.5, _OFDM_DB),
+    "802.11n-ht20": Mode(*_WIFI_20, 17.7, _OFDM_DB),
+    "802.11n-ht40": Mode(*_WIFI_40, 36.3, _OFDM_DB, 40),
+    "802.11ax-he20": Mode(*_WIFI_20, 19.0, _OFDM_DB),
+    "802.11ax-he40": Mode(*_WIFI_40, 37.6, _OFDM_DB, 40),
+    "802.11a": Mode(*_UNII_20, 16.5, _OFDM_DB),
+    "802.11n-ht20-5g": Mode(*_UNII_20, 17.7, _OFDM_DB),
+    "802.11n-ht40-5g": Mode(*_UNII_40, 36.3, _OFDM_DB, 40),
+    "802.11ac-vht20": Mode(*_UNII_20, 17.7, _OFDM_DB),
+    "802.11ac-vht40": Mode(*_UNII_40, 36.3, _OFDM_DB, 40),
+    "802.11ac-vht80": Mode(*_UNII_80, 75.9, _OFDM_DB, 80),
+    "802.11ax-he20-5g": Mode(*_UNII_20, 19.0, _OFDM_DB),
+    "802.11ax-he40-5g": Mode(*_UNII_40, 37.6, _OFDM_DB, 40),
+    "802.11ax-he80-5g": Mode(*_UNII_80, 77.0, _OFDM_DB, 80),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Transmission:
+    """All that a radio is told for one point."""
+
+    mode: str
+    frequency_mhz: float
+    channel: int | None = None
+    power_setting: float | None = None
+    rate: str | None = None
+    chain: int | None = None  # from 1

@@ -1,0 +1,21 @@
+format: 1
+kind: console
+description: OpenThread diag with packets, for platforms that have no stream
+checked_against: recorded dialogue of the firmware
+baud: 115200
+prompt: "> "
+error: '^Error \d+'
+done: Done
+already_off: NotImplemented
+power_range: [-128, 127]
+power_step: 1
+setup:
+  - {send: ifconfig down, may_fail: true}
+  - diag start
+# `diag power` reads back the request, not the output, so it is not asked.
+start: ["diag channel {channel}", "diag power {power_setting}", diag repeat 5 127]
+stop: [diag repeat stop]
+# `diag stop` alone leaves a stream or a carrier running.
+teardown: [diag stream stop, diag cw stop, diag stop]
+modes:
+  zigbee:

@@ -1,0 +1,22 @@
+format: 1
+kind: console
+description: Silicon Labs RAILtest, 802.15.4 at 2.4 GHz
+checked_against: the firmware's source; published captures
+baud: 115200
+prompt: "> "
+error: '\{error:|No command found|Incorrect (number of )?argument|not formatted correctly|802\.15\.4:Disabled'
+banner: '\{\{\(reset\)\}'
+already_off: Can't disable
+power_step: 0.1
+reported_power_scale: 0.1
+continuous: true
+start:
+  - rx 0
+  - config2p4GHz802154  # also sets channel 11, so it comes first
+  - setChannel {channel}
+  - {send: "setPower {power_tenths}", reports_power: '\{power:(-?\d+)\}'}
+  - setTxStream 1
+stop: [setTxStream 0]
+teardown: [setTxTone 0]
+modes:
+  zigbee:

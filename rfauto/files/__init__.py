@@ -1,0 +1,1 @@
+"""Everything that users write or save, read into typed values."""

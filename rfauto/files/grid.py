@@ -1,0 +1,162 @@
+"""A CSV file or a sheet of a workbook, as lines of text cells."""
+
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from datetime import date, time
+from pathlib import Path
+from typing import Any, NamedTuple
+from xml.etree.ElementTree import iterparse
+
+from rfauto.errors import InputError, did_you_mean
+from rfauto.files.text import MEGABYTE, decode, plain, read_bytes
+
+MOST_ROWS = 250_000
+MOST_COLUMNS = 200
+LARGEST_UNPACKED_BYTES = 300 * MEGABYTE
+UNCALCULATED = "#formula"
+
+
+class Line(NamedTuple):
+    number: int
+    cells: list[str]
+
+
+class Sheet(NamedTuple):
+    name: str | None
+    lines: list[Line]
+    numbers_are_exact: bool  # in a workbook, 1.234 is a number and no local way to write 1234
+
+
+def read_sheets(path: Path, sheet: str | None, encoding: str | None) -> tuple[list[Sheet], list[str]]:
+    """Every sheet, or the chosen one; and warnings."""
+    data = read_bytes(path)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{path}: an old .xls workbook, or one with a password. Save it as .xlsx or .csv.")
+    if data.startswith(b"PK\x03\x04"):
+        return _workbook_sheets(data, path, sheet), []
+    text, used = decode(data, path, encoding)
+    guessed = used == "cp1252" and not encoding and re.search(r"[^\x00-\x7f±²µ°–]", text)
+    warning = f"{path.name} is not UTF-8, and is read as cp1252. If names look wrong, give --encoding."
+    return [Sheet(None, csv_lines(text, path), False)], [warning] if guessed else []
+
+
+def csv_lines(text: str, path: Path) -> list[Line]:
+    """The lines that hold anything and are no comment."""
+    declared = re.match(r'"?sep=(.)"?.*', text)
+    body = text[declared.end() :] if declared else text
+    reader = csv.reader(
+        io.StringIO(body), delimiter=declared[1] if declared else _delimiter(body), skipinitialspace=True
+    )
+
+    def rows() -> Iterator[tuple[int, list[str]]]:
+        number = 1
+        for cells in reader:
+            if cells and not (cells[0].startswith("#") and not any(cells[1:])):
+                yield number, cells
+            number = reader.line_num + 1
+
+    try:
+        return _lines(rows(), path)
+    except csv.Error as error:
+        raise InputError(f"{path}:{reader.line_num}: not a CSV table ({error}). Check for an unclosed quote.") from None
+
+
+def _delimiter(text: str) -> str:
+    """The one that splits most lines alike. A comma comes last, since it is also a decimal mark."""
+    sample = [line for line in re.sub(r'"[^"]*"', "", text[:50_000]).split("\n")[:100] if line.strip()]
+
+    def lines_split_alike(delimiter: str) -> int:
+        return max(Counter(count for line in sample if (count := line.count(delimiter))).values(), default=0)
+
+    return max("\t;|,", key=lambda delimiter: (lines_split_alike(delimiter), delimiter in text or delimiter == ","))
+
+
+def _lines(rows: Iterable[tuple[int, list[str]]], path: Path) -> list[Line]:
+    lines = []
+    for number, written in rows:
+        if number > MOST_ROWS + 100 and any(written):
+            raise InputError(f"{path}: more than {MOST_ROWS:,} rows, the most that rfauto reads. Split it.")
+        cells = [" ".join(cell.split()) for cell in written]
+        while cells and not cells[-1]:
+            cells.pop()
+        if len(cells) > MOST_COLUMNS:
+            raise InputError(f"{path}:{number}: more than {MOST_COLUMNS} columns, the most that rfauto reads.")
+        if cells:
+            lines.append(Line(number, cells))
+    return lines
+
+
+def _workbook_sheets(data: bytes, path: Path, chosen: str | None) -> list[Sheet]:
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings(action="ignore"):
+            if sum(member.file_size for member in archive.infolist()) > LARGEST_UNPACKED_BYTES:
+                raise InputError(f"{path}: unpacks to more than {LARGEST_UNPACKED_BYTES // MEGABYTE} MB, the most.")
+            sheets: list[Any] = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets
+            names = [sheet.title for sheet in sheets]
+            if chosen is not None and chosen not in names:
+                raise InputError(f"{path}: no sheet '{chosen}'. {did_you_mean(chosen, names)}")
+            wanted = [one for one in sheets if (one.title == chosen if chosen else one.sheet_state == "visible")]
+            return [Sheet(sheet.title, _lines(_sheet_rows(sheet, archive, path), path), True) for sheet in wanted]
+    except InputError:
+        raise
+    except Exception as error:  # a damaged workbook fails in zipfile, the XML parser or openpyxl, each in its own way
+        raise InputError(f"{path}: not a workbook that can be read ({error}). Save it again as .xlsx.") from None
+
+
+def _sheet_rows(sheet: Any, archive: zipfile.ZipFile, path: Path) -> list[tuple[int, list[str]]]:
+    from openpyxl.utils import range_boundaries
+
+    merged, uncalculated = _merges_and_formulas(archive, sheet._worksheet_path, path)
+    sheet.reset_dimensions()
+    rows = {
+        number: [_cell_text(cell) for cell in cells[: MOST_COLUMNS + 1]]
+        for number, cells in enumerate(sheet.iter_rows(), 1)
+        if cells
+    }
+    for reference in [*uncalculated, *merged]:
+        left, top, right, bottom = (bound or 1 for bound in range_boundaries(reference))
+        first = rows.get(top, [])[left - 1 : left]
+        text = UNCALCULATED if ":" not in reference else first[0] if first else ""
+        right = min(right, MOST_COLUMNS)
+        for number in range(top, min(bottom, len(rows) + top) + 1) if text and left <= right else ():
+            cells = rows.setdefault(number, [])
+            cells += [""] * (right - len(cells))
+            cells[left - 1 : right] = [text] * (right - left + 1)
+    return sorted(rows.items())
+
+
+def _merges_and_formulas(archive: zipfile.ZipFile, member: str, path: Path) -> tuple[list[str], list[str]]:
+    """Merged ranges, and formulas with no stored value: openpyxl's streaming reader tells of neither."""
+    merged, uncalculated, rows = [], [], 0
+    with archive.open(member) as xml:
+        for _, element in iterparse(xml):
+            tag = element.tag.rpartition("}")[2]
+            if tag == "mergeCell":
+                merged.append(element.get("ref", ""))
+            elif tag == "c" and len(element) and element[0].tag.endswith("}f"):
+                if not element.findtext("{*}v") and element.get("t") != "str":
+                    uncalculated.append(element.get("r", ""))
+            elif tag == "row":
+                rows += 1
+                if rows > 4 * MOST_ROWS or int(element.get("r", 0)) > 1_048_576:
+                    raise InputError(f"{path}: more than {MOST_ROWS:,} rows, the most that rfauto reads. Split it.")
+                element.clear()
+    return merged, uncalculated
+
+
+def _cell_text(cell: Any) -> str:
+    value = cell.value
+    if value is None:
+        return ""
+    if isinstance(value, date | time):
+        return f"{value.isoformat()} (a date)"
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return plain(str(value))
+    return f"{value * 100:.12g}%" if "%" in (cell.number_format or "") else f"{value:.15g}"

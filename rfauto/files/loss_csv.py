@@ -1,0 +1,70 @@
+"""Loss tables as text: two columns, or the correction file of a Keysight or R&S analyzer."""
+
+import re
+from pathlib import Path
+
+from rfauto.errors import InputError
+from rfauto.files.cells import MHZ_PER, CellError, Numbers
+from rfauto.files.grid import Line, csv_lines
+
+Points = list[tuple[float, float]]
+
+
+def read_points(text: str, path: Path) -> tuple[Points, bool]:
+    """The (MHz, dB) pairs, and whether the file asks for interpolation on a logarithmic frequency axis."""
+    if text.lstrip().startswith(("!", "[")) or re.match(r"\s*#\s*[kmg]?hz\s+s\b", text, re.IGNORECASE):
+        raise InputError(f"{path}: looks like Touchstone. Give it the ending .s2p or .ts.")
+    lines = [_two_columns(line) for line in csv_lines(text, path)]
+    keys = {line.cells[0].lower(): line.cells[1].lower() for line in lines if len(line.cells) > 1}
+    numbers = Numbers.for_cells(cell for line in lines for cell in line.cells)
+    if lines and lines[0].cells[0].lower().startswith("amplitude correction"):
+        if keys.get("antenna unit", "none") != "none":
+            raise InputError(f"{path}: an antenna factor ({keys['antenna unit']}), not the loss of a cable.")
+        below = next((index + 1 for index, line in enumerate(lines) if line.cells[0].upper() == "DATA"), len(lines))
+        unit, scale = keys.get("frequency unit", "hz"), keys.get("frequency interpolation", "")
+        return _pairs(lines[below:], unit, numbers, path), scale.startswith("log")
+    start = next(
+        (index for index, line in enumerate(lines) if re.match(r"[-+.]?\d[\d.,e+ ]*$", line.cells[0], re.I)), None
+    )
+    if start is None:
+        raise InputError(f"{path}: no rows of frequency and loss. rfauto reads .s2p, .ts and two-column .csv.")
+    if keys.get("type") != "rs_transducerfactor":
+        return _pairs(lines[start:], _unit_of_header(lines[:start], path), numbers, path), False
+    if keys.get("yaxisunit", "level_db") != "level_db":
+        raise InputError(f"{path}: its unit is {keys['yaxisunit'].upper()}, so it is not the loss of a cable.")
+    if keys.get("noofpoints", str(len(lines) - start)) != str(len(lines) - start):
+        raise InputError(f"{path}: NoOfPoints is {keys['noofpoints']}, but it has {len(lines) - start}. Save it again.")
+    return _pairs(lines[start:], "hz", numbers, path), "log" in keys.get("xaxisscaling", "")
+
+
+def _two_columns(line: Line) -> Line:
+    cells = [cell for cell in line.cells if cell]
+    return Line(
+        line.number,
+        cells[0].split()
+        if re.fullmatch(r"[\d.,e+]+\s+[-+\d.,e]+", " ".join(cells), re.I) and len(cells) == 1
+        else cells,
+    )
+
+
+def _unit_of_header(header: list[Line], path: Path) -> str:
+    for line in reversed(header):
+        if found := re.search(r"(?<![a-z])([kmg]?hz)\b", line.cells[0].lower()):
+            return found[1]
+    raise InputError(f"{path}:1: the frequency has no unit. Put a header above it: `Frequency (MHz),Loss (dB)`.")
+
+
+def _pairs(lines: list[Line], unit: str, numbers: Numbers, path: Path) -> Points:
+    if unit not in MHZ_PER:
+        raise InputError(f"{path}: unknown frequency unit '{unit}'. Use Hz, kHz, MHz or GHz.")
+    points, problems = [], []
+    for line in lines:
+        try:
+            if len(line.cells) != 2:
+                raise CellError(f"expected a frequency and a loss, and found {len(line.cells)} values")
+            points.append((numbers.parse(line.cells[0]) * MHZ_PER[unit], numbers.parse(line.cells[1])))
+        except CellError as error:
+            problems.append(f"{path}:{line.number}: {error}.")
+    if problems:
+        raise InputError(*problems)
+    return points

@@ -1,0 +1,38 @@
+"""What is attached to this computer."""
+
+import warnings
+from contextlib import closing, suppress
+
+import pyvisa
+from serial.tools import list_ports
+
+from rfauto.drivers.pace import Pace
+from rfauto.drivers.scpi import Scpi
+from rfauto.drivers.visa_link import VisaLink, load_libusb
+from rfauto.drivers.wire_log import WireLog
+from rfauto.errors import BenchError, InputError
+from rfauto.files.bench import VisaEntry
+from rfauto.files.profile_models import MeterProfile
+from rfauto.files.profiles import profile_by_identity
+
+
+def serial_ports() -> list[tuple[str, str]]:
+    """Each port's name and description."""
+    return [(port.device, port.description) for port in sorted(list_ports.comports())]
+
+
+def search_instruments() -> list[str]:
+    """Broadcasts on the network, so it is called only when the user asks."""
+    with suppress(BenchError):
+        load_libusb()
+    with warnings.catch_warnings(action="ignore"):
+        return [found for found in pyvisa.ResourceManager("@py").list_resources() if not found.startswith("ASRL")]
+
+
+def identify(resource: str) -> tuple[str, bool]:
+    """What the instrument says it is, and whether it reads only averages. No setting is changed."""
+    with closing(VisaLink("instrument", VisaEntry(resource=resource), WireLog(), Pace())) as link:
+        identity = Scpi(link).identify()
+    if (profile := profile_by_identity(identity)) is None:
+        raise InputError(f"Found {identity}, which no profile knows. See `rfauto profiles`.")
+    return identity, isinstance(profile, MeterProfile) and profile.average_only

@@ -1,0 +1,127 @@
+"""From an address in the bench file to a driver in a known state."""
+
+import re
+from dataclasses import dataclass
+
+from rfauto.drivers.analyzers import ScpiAnalyzer
+from rfauto.drivers.keysight_meter import KeysightMeter
+from rfauto.drivers.nrp_sensor import NrpSensor
+from rfauto.drivers.pace import Pace
+from rfauto.drivers.roles import Analyzer, PowerMeter
+from rfauto.drivers.scpi import Scpi
+from rfauto.drivers.visa_link import VisaLink
+from rfauto.drivers.wire_log import WireLog
+from rfauto.errors import BenchError, InputError, did_you_mean
+from rfauto.files.bench import InstrumentEntry
+from rfauto.files.profile_models import AnalyzerProfile, Input, InstrumentProfile, MeterProfile
+from rfauto.files.profiles import profile_by_identity, sensors_of
+
+_SENSOR_QUERY_S = 1.5
+
+
+@dataclass(frozen=True)
+class Instrument:
+    link: VisaLink
+    driver: PowerMeter | Analyzer
+    identity: str
+    sensor_name: str | None
+    input: Input
+    warning: str | None = None
+
+    @property
+    def is_meter(self) -> bool:
+        return self.sensor_name is not None
+
+
+def open_instrument(
+    name: str, entry: InstrumentEntry, profile: InstrumentProfile | None, log: WireLog, pace: Pace
+) -> Instrument:
+    scpi = Scpi(VisaLink(name, entry, log, pace))
+    try:
+        identity = scpi.identify()
+        # Asked twice before it is held against the user: once could be a garbled reply.
+        if not _fits(profile, identity) and scpi.identify() != identity:
+            raise scpi.link.garbled("*IDN?", identity)
+        profile = _checked_profile(name, profile, identity)
+        if isinstance(profile, AnalyzerProfile):
+            return Instrument(scpi.link, ScpiAnalyzer(scpi, profile), identity, None, _limited(profile.input, entry))
+        channel = 2 if entry.channel in ("B", "2") else 1
+        if channel > profile.channels:
+            raise InputError(f'"{name}" ({identity}) has no channel {entry.channel}. Correct the bench file.')
+        sensor_name, warning = entry.sensor or identity.split(",")[1].strip(), None
+        if profile.usual_sensor:
+            scpi, reported = _ask_for_sensor(scpi, channel, entry, log)
+            sensor_name, warning = _choose_sensor(name, entry, profile, reported)
+        fitted = _sensor(name, profile, sensor_name)
+        sensor = _limited(fitted, entry)
+        if profile.average_only:
+            sensor = sensor.model_copy(update={"video_bandwidth_mhz": None, "min_trigger_dbm": None})
+        driver: PowerMeter
+        if profile.driver == "nrp":
+            driver = NrpSensor(scpi, sensor)
+        else:
+            has_modes = fitted.min_trigger_dbm is not None and not profile.average_only
+            driver = KeysightMeter(scpi, sensor, channel, profile.channels, has_detector_modes=has_modes)
+        return Instrument(scpi.link, driver, identity, sensor_name, sensor, warning)
+    except BaseException:
+        scpi.link.close()
+        raise
+
+
+def _fits(profile: InstrumentProfile | None, identity: str) -> bool:
+    return bool(re.search(profile.identity, identity, re.IGNORECASE) if profile else profile_by_identity(identity))
+
+
+def _checked_profile(name: str, named: InstrumentProfile | None, identity: str) -> InstrumentProfile:
+    found = profile_by_identity(identity)
+    if named and found and not _fits(named, identity):
+        raise InputError(f'"{name}" is {identity}, which is not what its profile describes. Leave the profile out.')
+    if profile := named or found:
+        return profile
+    raise InputError(
+        f'"{name}" is {identity}, which no profile knows. See `rfauto profiles`, and name one in the bench file.'
+    )
+
+
+def _ask_for_sensor(scpi: Scpi, channel: int, entry: InstrumentEntry, log: WireLog) -> tuple[Scpi, str | None]:
+    """The sensor's model, or None if the meter does not know the question; and the connection to go on with."""
+    query = f"SERV:SENS{channel}:TYPE?"
+    scpi.link.write("*CLS")
+    try:
+        reply = scpi.link.query(query, min(0.0, _SENSOR_QUERY_S - entry.timeout_s)).strip('"').strip()
+    except BenchError:
+        scpi = Scpi(VisaLink(scpi.name, entry, log, scpi.link.pace))
+        errors = scpi.errors()
+        if any(error.startswith("-113") for error in errors):
+            return scpi, None
+        scpi.link.close()
+        raise BenchError(f'"{scpi.name}" does not tell its sensor. Check that one is plugged in.') from None
+    if not re.fullmatch(r"[\w .+/-]+", reply, re.ASCII):
+        raise scpi.link.garbled(query, reply)
+    return scpi, reply
+
+
+def _choose_sensor(
+    name: str, entry: InstrumentEntry, profile: MeterProfile, reported: str | None
+) -> tuple[str, str | None]:
+    recognised = reported and reported.upper() in sensors_of(profile)
+    if entry.sensor and reported and recognised and entry.sensor.upper() != reported.upper():
+        raise InputError(f'"{name}" has a {reported} sensor, but the bench file says {entry.sensor}. Correct either.')
+    if chosen := entry.sensor or reported:
+        return chosen, None
+    assumed = str(profile.usual_sensor)
+    return assumed, f'"{name}" does not tell its sensor, so {assumed} is assumed. Give `sensor` in the bench file.'
+
+
+def _sensor(name: str, profile: MeterProfile, sensor_name: str) -> Input:
+    sensors = sensors_of(profile)
+    if sensor_name.upper() not in sensors:
+        remedy = did_you_mean("", sensors)
+        raise InputError(
+            f"\"{name}\" has an unknown sensor, '{sensor_name}'. Give `sensor` in the bench file. {remedy}"
+        )
+    return sensors[sensor_name.upper()]
+
+
+def _limited(rf_input: Input, entry: InstrumentEntry) -> Input:
+    return rf_input if entry.max_input_dbm is None else rf_input.model_copy(update={"max_dbm": entry.max_input_dbm})

@@ -1,0 +1,42 @@
+"""Every deliberate wait, and the request to stop that can cut one short."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from rfauto.errors import StoppedError
+
+# How long a request to stop can go unnoticed.
+GLANCE_S = 0.05
+
+
+class Pace:
+    """A stop is a flag that waits look at, not an exception from a signal handler, so it cannot break into clean-up."""
+
+    def __init__(self) -> None:
+        self._exit_status: int | None = None
+        self._shielded = False
+
+    def request_stop(self, exit_status: int = 130) -> None:
+        """Safe in a signal handler and from any thread."""
+        self._exit_status = self._exit_status or exit_status
+
+    def check(self) -> None:
+        if self._exit_status and not self._shielded:
+            raise StoppedError(self._exit_status)
+
+    def wait(self, seconds: float) -> None:
+        end = time.monotonic() + seconds
+        self.check()
+        while (left_s := end - time.monotonic()) > 0:
+            time.sleep(min(left_s, GLANCE_S))
+            self.check()
+
+    @contextmanager
+    def shielded(self) -> Iterator[None]:
+        """For switching off, which no second Ctrl-C may interrupt."""
+        before, self._shielded = self._shielded, True
+        try:
+            yield
+        finally:
+            self._shielded = before

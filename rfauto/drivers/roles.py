@@ -1,0 +1,103 @@
+"""What the rest of rfauto may ask of a power meter, an analyzer, a radio and a switch."""
+
+from dataclasses import dataclass
+from typing import Literal, Protocol, runtime_checkable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rfauto.files.profile_models import AnalyzerProfile, Input
+from rfauto.modes import Transmission
+
+# A sensor's noise can be zero or negative watts, which has no figure in dBm.
+NO_POWER_DBM = -150.0
+
+
+@dataclass(frozen=True)
+class Levels:
+    """Over a stretch of time, gaps included."""
+
+    average_dbm: float
+    peak_dbm: float | None
+
+
+@runtime_checkable
+class PowerMeter(Protocol):
+    @property
+    def sensor(self) -> Input: ...
+
+    @property
+    def finds_burst_end(self) -> bool:
+        """If not, `read_burst` has to be told how long a gate to use."""
+
+    def zero(self) -> None: ...
+
+    def read_free_running(self, frequency_mhz: float, window_s: float, *, with_peak: bool) -> Levels: ...
+
+    def read_burst(self, trigger_dbm: float, gate_s: float | None, bursts: int, wait_s: float) -> float | None:
+        """The average from the start of a burst, at the frequency last read. None if none began within `wait_s`."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sweep:
+    centre_mhz: float
+    span_mhz: float  # 0: against time
+    rbw_mhz: float
+    vbw_mhz: float
+    points: int
+    time_s: float
+    detector: Literal["rms", "peak"]
+    trace_mode: Literal["write", "average", "max-hold"] = "write"
+    count: int = 1
+    reference_dbm: float
+    attenuation_db: int
+
+
+@dataclass(frozen=True)
+class Trace:
+    sweep: Sweep
+    levels_dbm: NDArray[np.float64]
+    overloaded: bool = False
+
+    @property
+    def axis(self) -> NDArray[np.float64]:
+        """MHz, or seconds in zero span."""
+        sweep = self.sweep
+        if sweep.span_mhz == 0:
+            return np.linspace(0, sweep.time_s, sweep.points)
+        return sweep.centre_mhz + np.linspace(-sweep.span_mhz / 2, sweep.span_mhz / 2, sweep.points)
+
+
+class Analyzer(Protocol):
+    @property
+    def profile(self) -> AnalyzerProfile: ...
+
+    def sweep(self, sweep: Sweep) -> Trace: ...
+
+
+@dataclass(frozen=True)
+class Started:
+    reported_power: float | None = None  # in the unit of the setting
+    warning: str | None = None
+
+
+class Radio(Protocol):
+    """A radio under test, in its firmware's test mode."""
+
+    def switch_off(self) -> None:
+        """From any state of the radio and its port: get in step with it, and stop whatever it sends."""
+
+    def prepare(self) -> None:
+        """Enter test mode, without transmitting."""
+
+    def start(self, transmission: Transmission) -> Started: ...
+
+    def stop(self) -> None:
+        """End what `start` began. An error also means that the signal may not have lasted."""
+
+    def release(self) -> None:
+        """Leave test mode."""
+
+
+class Switch(Protocol):
+    def select(self, route: tuple[str, ...]) -> None: ...

@@ -1,0 +1,113 @@
+"""What all SCPI instruments share: numbers, the error queue, settings and waiting."""
+
+import re
+import time
+
+from rfauto.drivers.visa_link import VisaLink
+from rfauto.errors import BenchError, OverloadError, RefusedError
+
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+_ERROR = re.compile(r'([-+]?\d+)\s*,\s*"?([ -~]*?)"?')
+_MOST_QUEUED_ERRORS = 40
+_RESET_S = 10.0
+NOT_A_NUMBER_FROM = 9e37
+
+
+class NeedsZeroError(BenchError):
+    """The sensor asks to be zeroed."""
+
+
+class Scpi:
+    def __init__(self, link: VisaLink) -> None:
+        self.link, self.name = link, link.name
+        self._settings: dict[str, str] = {}
+
+    def identify(self) -> str:
+        identity = self.link.query("*IDN?")
+        if not re.fullmatch(r"[ -~]*,[ -~]*,[ -~]*", identity):
+            raise self.link.garbled("*IDN?", identity)
+        return identity
+
+    def reset(self) -> None:
+        self._settings.clear()
+        self.link.write("*RST")
+        self.link.write("*CLS")
+        self.wait_for_reply(_RESET_S)
+
+    def set(self, header: str, value: str | float) -> None:
+        """Sent only if it differs from what this connection last sent."""
+        text = value if isinstance(value, str) else f"{value:.12g}"
+        if self._settings.get(header) != text:
+            self.link.write(f"{header} {text}")
+            self._settings[header] = text
+
+    def send_where_supported(self, *commands: str) -> None:
+        """For switching off a feature that only some models and sensors have."""
+        self.raise_errors(self.errors())
+        for command in commands:
+            self.link.write(command)
+        self.errors()
+
+    def number(self, query: str, busy_s: float = 0.0) -> float:
+        reply = self.link.query(query, busy_s)
+        if not _NUMBER.fullmatch(reply):
+            raise self.link.garbled(query, reply)
+        return float(reply)
+
+    def errors(self) -> list[str]:
+        """Empties the queue. As nothing else has the form of its reply, this also proves that we are in step."""
+        found: list[str] = []
+        for _ in range(_MOST_QUEUED_ERRORS):
+            reply = self.link.query("SYST:ERR?")
+            if not (error := _ERROR.fullmatch(reply)):
+                raise self.link.garbled("SYST:ERR?", reply)
+            if int(error[1]) == 0:
+                break
+            found.append(f"{int(error[1])} {error[2]}")
+        return found
+
+    def raise_errors(self, errors: list[str]) -> None:
+        text = "; ".join(dict.fromkeys(errors))
+        if "overload" in text.lower():
+            raise OverloadError(f'"{self.name}" is overloaded ({text}). Add attenuation, and put it in the bench file.')
+        if "please zero" in text.lower():
+            raise NeedsZeroError(f'"{self.name}" asks to be zeroed ({text}). Allow `zero` in the bench file.')
+        if "zero error" in text.lower():
+            raise RefusedError(f'"{self.name}" failed to zero ({text}). Check that nothing transmits into it.')
+        if errors:
+            raise RefusedError(f'"{self.name}" reports {text}. Check its model, sensor and profile; see wire.log.')
+
+    def wait_for_reply(self, busy_s: float) -> None:
+        """For an operation that is sure to end. Some instruments answer 0 until it has."""
+        deadline = time.monotonic() + busy_s + self.link.timeout_s
+        while self.number("*OPC?", busy_s) != 1:
+            if time.monotonic() > deadline:
+                raise BenchError(f'"{self.name}" is still busy. Restart it.')
+            self.link.pace.wait(0.005)
+
+    def completes_within(self, wait_s: float) -> bool:
+        """For an operation that may never end: a query would block, and over USB nothing could free it."""
+        self.link.write("*OPC")
+        started = time.monotonic()
+        while True:
+            asked_after_s = time.monotonic() - started
+            if int(self.number("*ESR?")) & 1:
+                return True
+            if asked_after_s > wait_s:
+                return False
+            self.link.pace.wait(min(0.02, asked_after_s / 50))
+
+    def abort(self, command: str = "ABOR") -> None:
+        self.link.write(command)
+        self.raise_errors(self.errors())
+        self.link.write("*CLS")  # aborting completes the pending *OPC, which would end the next wait at once
+
+    def finish(self, busy_s: float, doing: str) -> None:
+        """For an operation that must end. A long one is polled, so that a stop gets through on every bus."""
+        if busy_s < 2:
+            self.wait_for_reply(busy_s)
+        elif not self.completes_within(busy_s + self.link.timeout_s):
+            self.abort()
+            raise BenchError(
+                f'"{self.name}" did not finish {doing} in {busy_s + self.link.timeout_s:.0f} s. Restart it.'
+            )

@@ -1,0 +1,156 @@
+"""Power with a meter: ANSI C63.10 AVGPM, AVGPM-G and PKPM1."""
+
+import math
+import time
+from dataclasses import dataclass, replace
+
+from rfauto.drivers.roles import Levels, PowerMeter
+from rfauto.exposure.units import from_db, to_db, total_dbm
+from rfauto.files.profile_models import Input
+from rfauto.methods.reading import ABSENT_BELOW_DB, Reading, Signal, SignalError, check_input_level
+
+_GATES_S = (20e-6, 80e-6, 320e-6, 1280e-6, 5120e-6)
+_BURSTS_AVERAGED = 4
+_GATE_OVERRUN_DB = 0.05  # a gate that reads this much lower than a shorter one reaches past the burst
+_TWO_GATES_OVERRUN_DB = 5.0  # four times the gate reads 6 dB lower only if the shorter one overran too
+_FLAT_ENVELOPE_DB = 0.03  # a peak this close to the average leaves no room for gaps
+_STEADY_DB = 0.2
+_SAME_TIMING_DB = 1.0
+_TRIGGER_BELOW_DB = 12.0
+_TRIGGER_MARGIN_DB = 1.0
+_SECONDS_PER_BURST = 0.1  # the meter's own time, generously
+
+
+def measures_peak(sensor: Input, bandwidth_mhz: float) -> bool:
+    """C63.10 asks for a video bandwidth no less than the signal's. A slower sensor smooths the peak away."""
+    return (sensor.video_bandwidth_mhz or 0.0) >= bandwidth_mhz
+
+
+@dataclass(frozen=True)
+class _Timing:
+    """What the first point of a waveform showed."""
+
+    continuous: bool
+    gate_s: float | None
+    duty_db: float
+
+
+class MeterMethod:
+    def __init__(self, name: str, meter: PowerMeter, observation_s: float) -> None:
+        self._name, self._meter, self._observation_s = name, meter, observation_s
+        self._timings: dict[tuple[str, str], _Timing] = {}
+        self._latency_s = 0.0
+
+    def read_floor_dbm(self, signal: Signal) -> float:
+        return self._free_running(signal, with_peak=False).average_dbm
+
+    def measure(self, signal: Signal) -> Reading:
+        sensor = self._meter.sensor
+        levels = self._free_running(signal, with_peak=sensor.video_bandwidth_mhz is not None)
+        if levels.average_dbm < max(signal.expected_dbm - ABSENT_BELOW_DB, sensor.min_dbm - 10):
+            return Reading(average_dbm=levels.average_dbm)
+        if sensor.min_trigger_dbm is None:
+            reading = self._by_stated_duty(signal, levels)
+        else:
+            reading = self._by_trigger(signal, levels, sensor.min_trigger_dbm)
+        check_input_level(reading.average_dbm, sensor, self._name)
+        if levels.peak_dbm is None or not measures_peak(sensor, signal.bandwidth_mhz):
+            return reading
+        if levels.peak_dbm < reading.average_dbm - 0.5:
+            raise self._unsteady(levels.peak_dbm, reading.average_dbm)
+        return replace(reading, peak_dbm=max(levels.peak_dbm, reading.average_dbm), peak_method="PKPM1")
+
+    def _free_running(self, signal: Signal, *, with_peak: bool) -> Levels:
+        started = time.monotonic()
+        levels = self._meter.read_free_running(signal.frequency_mhz, self._observation_s, with_peak=with_peak)
+        self._latency_s = time.monotonic() - started
+        check_input_level(max(levels.average_dbm, levels.peak_dbm or -math.inf), self._meter.sensor, self._name)
+        return levels
+
+    def _steady_dbm(self, signal: Signal, first: Levels) -> float:
+        """A second reading. Without it, a radio that dropped out in mid-reading would only read low."""
+        second_dbm = self._free_running(signal, with_peak=False).average_dbm
+        if abs(second_dbm - first.average_dbm) > _STEADY_DB:
+            raise self._unsteady(first.average_dbm, second_dbm)
+        return total_dbm((first.average_dbm, second_dbm)) - to_db(2)
+
+    def _by_stated_duty(self, signal: Signal, levels: Levels) -> Reading:
+        assert signal.test_duty_cycle, "the guards ask for it"
+        average_dbm = self._steady_dbm(signal, levels) - to_db(signal.test_duty_cycle)
+        return Reading(average_dbm=average_dbm, duty_cycle=signal.test_duty_cycle, average_method="AVGPM, stated duty")
+
+    def _by_trigger(self, signal: Signal, levels: Levels, min_trigger_dbm: float) -> Reading:
+        crest_db = None if levels.peak_dbm is None else levels.peak_dbm - levels.average_dbm
+        settings = {"window_s": self._observation_s}
+        if crest_db is not None and crest_db < _FLAT_ENVELOPE_DB:
+            return Reading(average_dbm=levels.average_dbm, duty_cycle=1.0, average_method="AVGPM", settings=settings)
+        at_least_dbm = max(levels.average_dbm, (levels.peak_dbm or -math.inf) - signal.max_crest_db)
+        trigger_dbm = max(min_trigger_dbm, math.floor((at_least_dbm - _TRIGGER_BELOW_DB) / 2) * 2)
+
+        known = self._timings.pop(signal.waveform, None)
+        burst_dbm, gate_s = None, known.gate_s if known else None
+        if known and not known.continuous:
+            burst_dbm = self._burst_dbm(trigger_dbm, gate_s)
+            if abs(burst_dbm - levels.average_dbm - known.duty_db) > _SAME_TIMING_DB:
+                known = None
+        if known is None:
+            burst_dbm, gate_s = self._find_burst(trigger_dbm)
+        if burst_dbm is None:
+            self._prove_continuous(signal, levels, crest_db, trigger_dbm)
+            reading = Reading(average_dbm=self._steady_dbm(signal, levels), duty_cycle=1.0, average_method="AVGPM")
+        else:
+            if burst_dbm < levels.average_dbm - _SAME_TIMING_DB:
+                raise self._unsteady(levels.average_dbm, burst_dbm)
+            settings |= {"trigger_dbm": trigger_dbm} | ({"gate_s": gate_s} if gate_s else {})
+            duty_cycle = min(1.0, from_db(levels.average_dbm - burst_dbm))
+            reading = Reading(
+                average_dbm=max(burst_dbm, levels.average_dbm), duty_cycle=duty_cycle, average_method="AVGPM-G"
+            )
+        self._timings[signal.waveform] = _Timing(burst_dbm is None, gate_s, reading.average_dbm - levels.average_dbm)
+        return replace(reading, settings=settings)
+
+    def _prove_continuous(self, signal: Signal, levels: Levels, crest_db: float | None, trigger_dbm: float) -> None:
+        """No trigger means no gaps only if a burst would have crossed the level, or the envelope is flat."""
+        if levels.average_dbm < trigger_dbm + _TRIGGER_MARGIN_DB and (crest_db is None or crest_db > 0.1):
+            raise SignalError(
+                f'the signal is too weak to trigger on ({levels.average_dbm:.1f} dBm at "{self._name}", gaps included; '
+                f"it needs {trigger_dbm + _TRIGGER_MARGIN_DB:g}). Check the cable, or take attenuation out."
+            )
+        if crest_db is not None and crest_db > signal.max_crest_db:
+            raise SignalError(
+                f'"{self._name}" did not trigger, yet the peak is {crest_db:.1f} dB above the average. '
+                "If the bursts are far apart, raise observation_ms in the bench file."
+            )
+
+    def _find_burst(self, trigger_dbm: float) -> tuple[float | None, float | None]:
+        """The average and the gate that gave it: gates grow until one reaches past the end of the burst."""
+        gates_s: tuple[float | None, ...] = (None,) if self._meter.finds_burst_end else _GATES_S
+        if self._meter.read_burst(trigger_dbm, gates_s[0], 1, self._wait_s(1)) is None:
+            return None, None
+        readings_dbm: list[float] = []
+        for gate_s in gates_s:
+            readings_dbm.append(self._burst_dbm(trigger_dbm, gate_s))
+            if readings_dbm[-1] < max(readings_dbm[-2:]) - _GATE_OVERRUN_DB:
+                break
+        if len(readings_dbm) == 1:
+            return readings_dbm[0], None
+        if readings_dbm[1] < readings_dbm[0] - _TWO_GATES_OVERRUN_DB:
+            raise SignalError("the bursts are shorter than 30 µs, too short to gate. Set the radio to longer packets.")
+        # The last gate overran, and the one before it may have by too little to see. Half of that one has not.
+        gate_s = max(_GATES_S[len(readings_dbm) - 2] / 2, _GATES_S[0])
+        return self._burst_dbm(trigger_dbm, gate_s), gate_s
+
+    def _burst_dbm(self, trigger_dbm: float, gate_s: float | None) -> float:
+        burst_dbm = self._meter.read_burst(trigger_dbm, gate_s, _BURSTS_AVERAGED, self._wait_s(_BURSTS_AVERAGED))
+        if burst_dbm is None:
+            raise SignalError(f'"{self._name}" stopped triggering. Check the cable and the radio\'s power supply.')
+        return burst_dbm
+
+    def _wait_s(self, bursts: int) -> float:
+        return bursts * (self._observation_s + _SECONDS_PER_BURST) + self._latency_s
+
+    def _unsteady(self, first_dbm: float, second_dbm: float) -> SignalError:
+        return SignalError(
+            f'the signal is not steady ({first_dbm:.1f}, then {second_dbm:.1f} dBm at "{self._name}"). Check the cable '
+            "and the radio's supply; for a slow test mode, raise settle_ms or observation_ms in the bench file."
+        )

@@ -1,0 +1,55 @@
+"""What every method is told, and what it gives back. All levels are at the instrument's input."""
+
+from dataclasses import dataclass, field
+from typing import Protocol
+
+from rfauto.drivers.roles import Trace
+from rfauto.errors import BenchError, OverloadError
+from rfauto.files.profile_models import Input
+
+
+class SignalError(BenchError):
+    """The instrument works, and what it sees is not what should be there."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Signal:
+    """What should be there."""
+
+    waveform: tuple[str, str]  # radio and mode: points that share it share their burst timing
+    frequency_mhz: float
+    expected_dbm: float
+    bandwidth_mhz: float
+    max_crest_db: float
+    test_duty_cycle: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    average_dbm: float  # while transmitting
+    peak_dbm: float | None = None
+    duty_cycle: float | None = None
+    average_method: str = "no signal"
+    peak_method: str | None = None
+    settings: dict[str, float] = field(default_factory=dict)
+    traces: dict[str, Trace] = field(default_factory=dict)
+
+
+class Method(Protocol):
+    def read_floor_dbm(self, signal: Signal) -> float:
+        """The reading with the radio off."""
+
+    def measure(self, signal: Signal) -> Reading: ...
+
+
+# So far under the expected power that no method is worth trying. The sequencer says what is wrong.
+ABSENT_BELOW_DB = 25.0
+
+
+def check_input_level(level_dbm: float, rf_input: Input, name: str) -> None:
+    """Past the top of its range an instrument compresses, whether it says so or not."""
+    if level_dbm > rf_input.max_dbm:
+        raise OverloadError(
+            f'"{name}" is overloaded: {level_dbm:.1f} dBm at its input, where {rf_input.max_dbm:g} is the most. '
+            "Add attenuation, and put it in the bench file."
+        )

@@ -1,0 +1,1 @@
+"""Plan, guards, the run loop and the record."""

@@ -1,0 +1,65 @@
+"""How the sequencer tells of its progress and asks for help. Terminal, page and pytest all see just this."""
+
+from dataclasses import dataclass
+from typing import Literal, Protocol
+
+from rfauto.drivers.pace import Pace
+from rfauto.files.rows import Point
+from rfauto.modes import Transmission
+from rfauto.sequencer.plan import Connection, Hookup
+from rfauto.sequencer.record import Measurement
+
+
+@dataclass(frozen=True)
+class Planned:
+    device: str
+    simulated: bool
+    hookups: list[Hookup]
+    already_taken: list[tuple[Point, Measurement]]
+    likely_s: float
+
+    @property
+    def points(self) -> int:
+        return len(self.already_taken) + sum(len(hookup.steps) for hookup in self.hookups)
+
+
+@dataclass(frozen=True)
+class Transmitter:
+    """`on` from just before a radio is started until it is known to have stopped."""
+
+    on: bool
+    label: str
+
+
+@dataclass(frozen=True)
+class Taken:
+    point: Point
+    measurement: Measurement
+    left_s: float
+
+
+@dataclass(frozen=True)
+class Notice:
+    kind: Literal["warning", "retry", "status", "found", "reading"]
+    text: str
+
+
+Event = Planned | Transmitter | Taken | Notice
+
+
+@dataclass(frozen=True)
+class Prompt:
+    """Something to do by hand. The text says it all; the rest is for a simulated technician."""
+
+    kind: Literal["hook-up", "move", "transmit", "stop"]
+    text: str
+    connections: tuple[Connection, ...] = ()
+    radio: str | None = None
+    transmission: Transmission | None = None
+
+
+class Operator(Protocol):
+    def tell(self, event: Event) -> None: ...
+
+    def ask(self, prompt: Prompt, pace: Pace) -> None:
+        """Returns once it is done. Raises NobodyToAskError, or what `pace.check()` raises."""

@@ -1,0 +1,93 @@
+"""What is refused before anything transmits."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import date
+
+from rfauto.drivers.instruments import Instrument
+from rfauto.exposure.units import to_db
+from rfauto.methods.meter import measures_peak
+from rfauto.sequencer.plan import Plan, Step
+
+_TRIGGER_MARGIN_DB = 1.0
+_CREST_ALLOWANCE_DB = 4.0  # a mode's bound on its crest is this much above what amplifiers let through
+
+
+def expired_calibrations(plan: Plan, steps: Iterable[Step]) -> list[str]:
+    entries = {step.path.instrument: plan.bench.file.instruments[step.path.instrument] for step in steps}
+    return [
+        f'The calibration of "{name}" was due on {entry.calibration_due}.'
+        for name, entry in entries.items()
+        if entry.calibration_due and entry.calibration_due < date.today()
+    ]
+
+
+def instrument_problems(plan: Plan, steps: Iterable[Step], instruments: Mapping[str, Instrument]) -> list[str]:
+    """For each radio and kind of problem, its worst point."""
+    worst: dict[tuple[str, str], tuple[float, str]] = {}
+    for step in steps:
+        if instrument := instruments.get(step.path.instrument):
+            for kind, severity, text in _problems(plan, step, instrument):
+                key = (step.point.radio, kind)
+                if key not in worst or severity > worst[key][0]:
+                    worst[key] = (severity, text)
+    return [text for _, text in worst.values()]
+
+
+def _problems(plan: Plan, step: Step, instrument: Instrument) -> Iterator[tuple[str, float, str]]:
+    point, rf_input, level_dbm = step.point, instrument.input, step.expected_at_input_dbm
+    name = f'"{step.path.instrument}"' + (f" ({instrument.sensor_name})" if instrument.sensor_name else "")
+    is_meter = instrument.is_meter
+    average_only = is_meter and rf_input.min_trigger_dbm is None
+
+    if not rf_input.from_mhz <= point.transmission.frequency_mhz <= rf_input.to_mhz:
+        span = f"{rf_input.from_mhz:g} to {rf_input.to_mhz:g} MHz"
+        yield "frequency", 0, f"{point.label}: outside the frequency range of {name}, {span}. Use another instrument."
+    if is_meter and point.judged == "peak" and not measures_peak(rf_input, point.bandwidth_mhz):
+        slow = f"has {rf_input.video_bandwidth_mhz} MHz of video bandwidth, too little for the peak of {point.mode}"
+        cause = slow if rf_input.video_bandwidth_mhz else "measures no peak"
+        yield (
+            "peak",
+            0,
+            f"{point.radio} is evaluated on peak power, and {name} {cause}. Use a peak sensor or an analyzer.",
+        )
+    if average_only and point.test_duty_cycle is None:
+        remedy = f"Write the mode as {{name: {point.transmission.mode}, test_duty_cycle: ...}}; 1 if it is continuous."
+        yield (
+            point.mode,
+            0,
+            f"{point.radio}, {point.mode}: {name} reads only averages, and needs the duty cycle. {remedy}",
+        )
+
+    sees_envelope = not is_meter or rf_input.video_bandwidth_mhz is not None
+    highest_dbm = level_dbm + (max(0.0, point.max_crest_db - _CREST_ALLOWANCE_DB) if sees_envelope else 0.0)
+    if (excess_db := highest_dbm - rf_input.max_dbm) > 0:
+        level = f"{highest_dbm:.1f} dBm{' peak' if highest_dbm > level_dbm else ''}"
+        yield "overload", excess_db, (
+            f"{point.label}: about {level} would reach {name}, which takes {rf_input.max_dbm:g}: add at least "
+            f"{math.ceil(excess_db - 1e-9)} dB of attenuation, and put it in the bench file."
+        )  # fmt: skip
+
+    lowest_dbm, what = rf_input.min_dbm - (to_db(point.test_duty_cycle or 1) if average_only else 0.0), "to measure"
+    continuous = plan.sequence.radios[point.radio].profile.continuous or point.test_duty_cycle == 1
+    if rf_input.min_trigger_dbm is not None and not (continuous and sees_envelope):
+        lowest_dbm, what = rf_input.min_trigger_dbm + _TRIGGER_MARGIN_DB, "to trigger on"
+    if (lack_db := lowest_dbm - level_dbm) > 0:
+        yield "weak", lack_db, (
+            f"{point.label}: about {level_dbm:.1f} dBm would reach {name}, too weak {what} (it needs "
+            f"{lowest_dbm:.0f}). Take out at least {math.ceil(lack_db)} dB of attenuation."
+        )  # fmt: skip
+
+
+def likely_duration_s(plan: Plan, steps: Iterable[Step], instruments: Mapping[str, Instrument]) -> float:
+    """A rough figure for real hardware, without the operator's own time."""
+    total_s, zeroed = 0.0, set()
+    for step in steps:
+        instrument = instruments.get(step.path.instrument)
+        if instrument and not instrument.is_meter:
+            total_s += 4.0
+        else:
+            total_s += 1.6 if instrument and instrument.input.min_trigger_dbm is None else 0.6
+            zeroed |= {step.path.instrument} if plan.bench.file.instruments[step.path.instrument].zero else set()
+        total_s += plan.settle_s(step.point.radio)
+    return total_s + 10.0 * len(zeroed)

@@ -1,0 +1,105 @@
+"""What a record says about going on: what has changed since, and which points to take again."""
+
+from pathlib import Path
+from typing import Any
+
+from rfauto import __version__
+from rfauto.errors import InputError
+from rfauto.files.rows import Point
+from rfauto.sequencer.plan import Plan
+from rfauto.sequencer.record import Equipment, PlanEntry, PlannedPoint, PlannedRadio, Record
+
+_REMEDY = "Undo the change, start a new run, or give --accept-changes, which the exhibit then states."
+
+
+def plan_entry(plan: Plan, simulation: dict[str, Any] | None) -> PlanEntry:
+    sequence = plan.sequence
+    return PlanEntry(
+        rfauto=__version__,
+        device=sequence.device,
+        exposure=sequence.exposure,
+        radios={
+            name: PlannedRadio(profile=radio.profile_name, power_unit=radio.profile.power_unit)
+            for name, radio in sequence.radios.items()
+        },
+        rows=sequence.rows,
+        points=tuple(
+            PlannedPoint(
+                key=step.key, instrument=step.path.instrument, loss_db=step.loss_db, loss_from=step.path.describe_loss()
+            )
+            for step in plan.steps
+        ),
+        warnings=plan.warnings,
+        sequence_path=sequence.path.absolute().as_posix(),
+        bench_path=plan.bench.path.absolute().as_posix(),
+        simulation=simulation,
+        inputs=plan.inputs,
+    )
+
+
+def input_changes(before: PlanEntry, now: PlanEntry, accepted: bool) -> list[str]:
+    """Changes in meaning, as overrides to record. A comment or a new address is none."""
+
+    def sequence(entry: PlanEntry) -> object:
+        return entry.model_dump(include={"device", "exposure", "radios", "rows"})
+
+    edited = [Path(path).name for path, text in now.inputs.items() if before.inputs.get(path, text) != text]
+    if sequence(before) != sequence(now):
+        change = f"The sequence has changed since the run began ({Path(now.sequence_path).name})."
+    elif [round(point.loss_db, 6) for point in before.points] != [round(point.loss_db, 6) for point in now.points]:
+        change = f"The path loss has changed since the run began ({', '.join(edited) or Path(now.bench_path).name})."
+    elif [point.key for point in before.points] != [point.key for point in now.points]:
+        change = f"A radio's profile has changed since the run began ({', '.join(edited)})."
+    else:
+        return []
+    if not accepted:
+        raise InputError(f"{change} {_REMEDY} Points whose settings or loss differ are then taken again.")
+    return [f"{change} The operator went on; points whose settings or loss differ were taken again."]
+
+
+def equipment_changes(record: Record, accepted: bool, found: list[Equipment]) -> list[str]:
+    before = {one.name: one for session in record.sessions for one in session.equipment if one.kind != "switch"}
+    known = {(one.identity, one.sensor) for one in before.values()}
+    planned = {point.instrument for point in record.plan.points}
+    changes = [
+        f'The instrument has changed since the run began: "{one.name}" is now {_named(one)}, '
+        f"and points were taken with {_named(before.get(one.name) or next(iter(before.values())))}."
+        for one in found
+        if record.measurements and one.kind != "switch" and (one.identity, one.sensor) not in known
+        if one.name in before or one.name not in planned
+    ]
+    if changes and not accepted:
+        raise InputError(*(f"{change} {_REMEDY}" for change in changes))
+    return changes
+
+
+def _named(equipment: Equipment) -> str:
+    return equipment.identity + (f" with sensor {equipment.sensor}" if equipment.sensor else "")
+
+
+def matches(point: Point, selector: str) -> bool:
+    """`selector` lists, with commas, any of radio, mode, antenna, MHz and `chain N`. All must fit."""
+    sent = point.transmission
+    names = {point.radio, point.mode, sent.mode, point.antenna, f"chain {sent.chain}"}
+    names |= {f"{sent.frequency_mhz:g}", f"{sent.frequency_mhz:g} MHz"}
+    return selector == point.label or all(part.strip() in names for part in selector.split(","))
+
+
+def chosen_keys(plan: Plan, selectors: tuple[str, ...]) -> list[str]:
+    keys = []
+    for selector in selectors:
+        found = [step.key for step in plan.steps if matches(step.point, selector)]
+        if not found:
+            example = f' such as "{plan.steps[0].point.label}"' if plan.steps else ""
+            raise InputError(
+                f"No point matches '{selector}'. List its radio, mode, antenna or MHz with commas,{example}."
+            )
+        keys += found
+    return list(dict.fromkeys(keys))
+
+
+def possibly_transmitting(record: Record) -> frozenset[str]:
+    """The radios that the last session may have left on."""
+    if record.end:
+        return frozenset(record.end.left_on)
+    return frozenset(point.radio for point, _, measurement in record.points if measurement is None)

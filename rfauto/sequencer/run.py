@@ -1,0 +1,203 @@
+"""The run loop. `docs/failures.md` tells what it does for each kind of failure."""
+
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import TypeVar
+
+from rfauto.drivers.pace import Pace
+from rfauto.errors import BenchError, InputError, NobodyToAskError, OverloadError, RfautoError, StorageError
+from rfauto.sequencer import guards
+from rfauto.sequencer.events import Notice, Operator, Planned, Prompt, Taken
+from rfauto.sequencer.plan import Hookup, Plan, Step, hookups
+from rfauto.sequencer.record import (
+    AttemptEntry,
+    EndEntry,
+    Entry,
+    Equipment,
+    Measurement,
+    PlanEntry,
+    RetakeEntry,
+    SessionEntry,
+    WarningEntry,
+)
+from rfauto.sequencer.session import Session
+from rfauto.sequencer.station import Station, StillTransmittingError, Unit
+from rfauto.sequencer.storage import RecordWriter
+
+ATTEMPTS = 3
+ValueT = TypeVar("ValueT")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Start:
+    """Where a run or a resume starts from."""
+
+    folder: Path
+    unit: Unit
+    plan_entry: PlanEntry | None  # to be recorded, unless the record's own still holds
+    allow_expired_calibration: bool = False
+    taken: dict[str, Measurement] = field(default_factory=dict)
+    retake: tuple[str, ...] = ()
+    may_be_on: frozenset[str] = frozenset()
+    overrides: tuple[str, ...] = ()
+    check_equipment: Callable[[list[Equipment]], list[str]] = lambda _: []  # raises, or returns overrides
+    before_recording: Callable[[], None] = lambda: None
+
+
+@dataclass(frozen=True)
+class Ending:
+    fault: RfautoError | None
+    left_on: tuple[str, ...]
+    recorded: bool  # False: refused or stopped before the folder was touched
+
+
+def first_prompt(ordered: list[Hookup]) -> Prompt:
+    cables = tuple(cable for hookup in ordered for cable in hookup.first_connections)
+    return Prompt("hook-up", f"With every transmitter off, connect {'; '.join(map(str, cables))}.", cables)
+
+
+def raise_together(failures: list[RfautoError], refusals: list[str]) -> None:
+    """One error for all that is wrong. It is a bench fault if anything could not be reached."""
+    if any(isinstance(failure, BenchError) for failure in failures):
+        raise BenchError("\n".join([*map(str, failures), *refusals]))
+    if failures or refusals:
+        raise InputError(*map(str, failures), *refusals)
+
+
+class Run:
+    def __init__(self, plan: Plan, start: Start, operator: Operator, pace: Pace) -> None:
+        self._plan, self._start, self._operator, self._pace = plan, start, operator, pace
+        self._steps = [step for step in plan.steps if step.key not in start.taken]
+        self._hookups = hookups(self._steps)
+        self._session = Session(plan, operator, pace, f"a run into {start.folder}")
+        self._station = Station(self._session, start.unit)
+        self._writer: RecordWriter | None = None
+        self._warned: set[str] = set()
+        self._seen_on: set[str] = set()
+        self._done, self._measuring_s = 0, 0.0
+
+    def execute(self) -> Ending:
+        fault = None
+        with self._session as session:
+            try:
+                self._preflight()
+                for hookup in self._hookups:
+                    self._measure(hookup)
+            except RfautoError as error:
+                fault = error
+        left_on = tuple(sorted(session.may_be_on | self._seen_on))
+        if self._writer:
+            with suppress(StorageError):  # a record with no end counts as killed, which is the careful reading
+                self._writer.append(EndEntry(fault=fault and str(fault), left_on=left_on))
+        return Ending(fault, left_on, self._writer is not None)
+
+    def _preflight(self) -> None:
+        plan, start, session = self._plan, self._start, self._session
+        expired = guards.expired_calibrations(plan, self._steps)
+        remedy = "Have it calibrated, or give --allow-expired-calibration, which the exhibit then states."
+        refusals = [] if start.allow_expired_calibration else [f"{text} {remedy}" for text in expired]
+        session.hold(self._steps)
+        session.may_be_on |= start.may_be_on
+        failures = session.connect(self._steps)
+        refusals += guards.instrument_problems(plan, self._steps, session.instruments)
+        if refusals:  # a resume could not get past these either, so they leave no run folder
+            raise InputError(*refusals, *map(str, failures))
+        overrides = [*start.overrides, *(f"{text} The operator chose to measure with it." for text in expired)]
+        overrides += start.check_equipment(list(session.equipment.values()))
+        if any(isinstance(failure, BenchError) for failure in failures):
+            self._begin_record(overrides)  # so that `resume --bench` can go on from here
+        raise_together(failures, [])
+
+        taken = [(step.point, start.taken[step.key]) for step in plan.steps if step.key in start.taken]
+        likely_s = guards.likely_duration_s(plan, self._steps, session.instruments)
+        self._operator.tell(Planned(plan.sequence.device.name, self._session.simulated, self._hookups, taken, likely_s))
+        for text in (*plan.warnings, *overrides):
+            self._operator.tell(Notice("warning", text))
+        try:
+            if self._hookups:
+                self._operator.ask(first_prompt(self._hookups), self._pace)
+        except NobodyToAskError as error:
+            raise InputError(str(error)) from None
+        self._begin_record(overrides)
+        for instrument in session.instruments.values():
+            if instrument.warning:
+                self._warn(instrument.warning)
+
+    def _begin_record(self, overrides: list[str]) -> None:
+        start, writer = self._start, RecordWriter(self._start.folder)
+        session = SessionEntry(
+            simulated=self._session.simulated,
+            **asdict(start.unit),
+            equipment=tuple(self._session.equipment.values()),
+            overrides=tuple(overrides),
+        )
+        retake = RetakeEntry(keys=start.retake, reason="The operator asked for it.") if start.retake else None
+        start.before_recording()
+        for entry in (start.plan_entry, session, retake):
+            if entry:
+                writer.append(entry)
+                self._writer = writer
+        self._session.log.path = start.folder / "wire.log"
+
+    def _record(self, entry: Entry) -> None:
+        assert self._writer
+        self._writer.append(entry)
+        self._session.log.flush()
+
+    def _warn(self, text: str) -> None:
+        self._record(WarningEntry(text=text))
+        self._operator.tell(Notice("warning", text))
+
+    def _measure(self, hookup: Hookup) -> None:
+        if hookup.moves:
+            text = f"Move the cable: connect {'; '.join(map(str, hookup.moves))}."
+            self._operator.ask(Prompt("move", text, hookup.moves), self._pace)
+        self._station.begin_hookup()
+        for step in hookup.steps:
+            started = time.monotonic()
+            measurement = self._with_attempts(step, partial(self._station.take, step))
+            self._record(measurement)
+            self._done, self._measuring_s = self._done + 1, self._measuring_s + time.monotonic() - started
+            left_s = self._measuring_s / self._done * (len(self._steps) - self._done)
+            self._operator.tell(Taken(step.point, measurement, left_s))
+            for text in set(measurement.warnings) - self._warned:
+                self._warned.add(text)
+                self._operator.tell(Notice("warning", text))
+        last = hookup.steps[-1]
+        try:
+            self._with_attempts(last, lambda _: self._station.check_silence(last))
+        except BenchError as fault:
+            if last.point.radio not in self._seen_on:
+                self._warn(f"{last.point.radio} said that it stopped, but no reading could confirm it. {fault}")
+                return
+            keys = tuple(step.key for step in hookup.steps)
+            self._record(RetakeEntry(keys=keys, reason="The radio did not stop, so it may not have obeyed before."))
+            raise
+
+    def _with_attempts(self, step: Step, action: Callable[[int], ValueT]) -> ValueT:
+        label, radio = step.point.label, step.point.radio
+        for attempt in range(1, ATTEMPTS + 1):
+            try:
+                result = action(attempt)
+            except BenchError as error:
+                fault = error
+            else:
+                self._seen_on.discard(radio)
+                return result
+            if isinstance(fault, StillTransmittingError):
+                self._seen_on.add(radio)
+            faults = [f"{label}: {fault}"]
+            try:
+                self._station.recover(step, fault)
+            except BenchError as error:
+                faults.append(str(error))
+            self._record(AttemptEntry(key=step.key, label=label, attempt=attempt, fault=str(fault)))
+            if len(faults) > 1 or isinstance(fault, OverloadError) or attempt == ATTEMPTS:
+                break
+            self._operator.tell(Notice("retry", f"{faults[0]} Trying again ({attempt + 1} of {ATTEMPTS})."))
+            self._pace.wait(0.1 * (attempt - 1) * self._plan.bench.file.instruments[step.path.instrument].timeout_s)
+        raise BenchError("\n".join(faults))

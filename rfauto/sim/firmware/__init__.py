@@ -1,0 +1,38 @@
+"""Radio firmware, byte by byte."""
+
+from collections.abc import Callable
+
+from rfauto.files.profile_models import ConsoleProfile
+from rfauto.files.rows import Point
+from rfauto.files.sequence import MeasuredRadio
+from rfauto.sim.firmware.base import Firmware
+from rfauto.sim.firmware.bluetooth import DirectTestMode, HciController
+from rfauto.sim.firmware.narrowband import NordicRadioTest, OpenThread, RailTest
+from rfauto.sim.firmware.own_console import OwnConsole
+from rfauto.sim.firmware.wifi import BroadcomWl, EspCertTest, Nrf70
+from rfauto.sim.rf import Transmitter
+
+# Shipped consoles are written from their makers' sources, so that a slip in a profile shows.
+_CONSOLES: dict[str, Callable[[Transmitter, int], Firmware]] = {
+    "openthread-diag": OpenThread,
+    "openthread-diag-packets": OpenThread,
+    "railtest": RailTest,
+    "nordic-radio-test": NordicRadioTest,
+    "esp-cert-test": EspCertTest,
+    "nrf70": Nrf70,
+    "broadcom-wl": BroadcomWl,
+}
+_DRIVERS: dict[str, Callable[[Transmitter, int], Firmware]] = {
+    "dtm": DirectTestMode,
+    "hci-le": HciController,
+    "hci-infineon": HciController,
+}
+
+
+def firmware_for(radio: MeasuredRadio, points: list[Point], transmitter: Transmitter) -> Firmware | None:
+    """None for a radio that is set by hand."""
+    profile = radio.profile
+    if isinstance(profile, ConsoleProfile) and radio.profile_name not in _CONSOLES:
+        return OwnConsole(transmitter, profile, points)
+    build = _CONSOLES[radio.profile_name] if isinstance(profile, ConsoleProfile) else _DRIVERS.get(profile.driver)
+    return build(transmitter, profile.baud) if build else None

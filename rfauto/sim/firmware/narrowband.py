@@ -1,0 +1,173 @@
+"""Consoles of 802.15.4 and Bluetooth LE chips: OpenThread, RAILtest and Nordic's radio_test."""
+
+from typing import ClassVar
+
+from rfauto.sim.firmware.base import Command, Console, ZephyrShell
+from rfauto.sim.rf import Emission, Timing
+
+
+def _zigbee(channel: int, power_dbm: float | None, timing: Timing | None = None) -> Emission:
+    return Emission("zigbee", 2405 + 5 * (channel - 11), power_dbm, timing)
+
+
+class OpenThread(Console):
+    _INVALID_ARGUMENTS, _INVALID_STATE = "Error 7: InvalidArgs", "Error 13: InvalidState"
+
+    def reset(self) -> None:
+        self._enabled, self._channel, self._power_dbm = False, 20, 0.0
+
+    def run(self, line: str) -> list[str]:
+        if self._enabled and not line.startswith("diag"):
+            return [
+                "under diagnostics mode, execute 'diag stop' before running any other commands.",
+                self._INVALID_STATE,
+            ]
+        if not self._enabled and line.startswith("diag ") and line != "diag start":
+            return ["diagnostics mode is disabled", self._INVALID_STATE]
+        return super().run(line) or ["Done"]
+
+    def unknown(self, line: str) -> list[str]:
+        return ["Error 35: InvalidCommand"]
+
+    def commands(self) -> dict[str, Command]:
+        return {
+            "ifconfig down": lambda: None,
+            "diag (start|stop)": self._enable,
+            r"diag channel (1[1-9]|2[0-6])": lambda channel: setattr(self, "_channel", int(channel)),
+            r"diag power (-?\d{1,2}|-?1[0-2]\d)": lambda dbm: setattr(
+                self, "_power_dbm", self.transmitter.applied(int(dbm))
+            ),
+            "diag (?:channel|power) .*": lambda: [self._INVALID_ARGUMENTS],
+            "diag (?:stream|cw) start": lambda: self._start(None),
+            r"diag repeat (\d+) (\d+)": lambda ms, size: self._start(
+                Timing.every(int(ms) / 1e3, (6 + int(size)) * 32e-6)
+            ),
+            "diag (stream|cw|repeat) stop": self._stop,
+        }
+
+    def _enable(self, word: str) -> None:
+        self._enabled = word == "start"
+        self._stop("repeat")  # and only that: a stream outlives diagnostics mode
+
+    def _start(self, timing: Timing | None) -> list[str] | None:
+        if self.transmitter.refuses():
+            return ["Error 1: Failed"]
+        self.transmitter.start(_zigbee(self._channel, self._power_dbm, timing))
+        return None
+
+    def _stop(self, what: str) -> None:
+        if self.transmitter.emission and (what == "repeat") == (self.transmitter.emission.timing is not None):
+            self.transmitter.stop()
+
+
+class RailTest(Console):
+    banner = "\r\n{{(reset)}{App:RAILtest}{Built:Jan  1 2026 00:00:00}}\r\n"
+
+    def reset(self) -> None:
+        self._receiving, self._configured, self._channel, self._power_dbm = True, False, 0, 0.0
+
+    def afterthought(self) -> str:
+        return (
+            "{{(appMode)}{None:Enabled}{Time:4200}}\r\n" if not self.transmitter.emission and self._configured else ""
+        )
+
+    def run(self, line: str) -> list[str]:
+        name, *arguments = line.split()
+        lines = super().run(" ".join([name.lower(), *arguments]))
+        return [f"{{{{({name})}}{text}}}" if text.startswith("{") else text for text in lines]
+
+    def unknown(self, line: str) -> list[str]:
+        return ["No command found"]
+
+    def commands(self) -> dict[str, Command]:
+        return {
+            "rx 0": self._idle,
+            "config2p4ghz802154": self._configure,
+            r"setchannel (\d+)": self._set_channel,
+            r"setpower (-?\d+)": self._set_power,
+            "settx(?:stream|tone) ([01])": self._stream,
+        }
+
+    def _busy(self) -> list[str]:
+        busy = self._receiving or self.transmitter.emission
+        return ["{error:Need to be in Idle radio state for this command}{errorCode:23}"] if busy else []
+
+    def _idle(self) -> list[str]:
+        self._receiving = False
+        return ["{Rx:Disabled}{Idle:Enabled}{Time:4200}"]
+
+    def _configure(self) -> list[str]:
+        if not self._busy():
+            self._configured, self._channel = True, 11
+        return self._busy() or ["{802.15.4:Enabled}"]
+
+    def _set_channel(self, channel: str) -> list[str]:
+        if not (self._configured and 11 <= int(channel) <= 26):
+            return [f"{{error:Invalid channel '{channel}'}}{{errorCode:17}}"]
+        self._channel = int(channel)
+        return [f"{{channel:{channel}}}"]
+
+    def _set_power(self, tenths: str) -> list[str]:
+        if not self._busy():
+            self._power_dbm = min(20.0, self.transmitter.applied(int(tenths) / 10))
+        return self._busy() or [f"{{powerLevel:79}}{{power:{round(self._power_dbm * 10)}}}"]
+
+    def _stream(self, on: str) -> list[str]:
+        if on == "0" and not self.transmitter.emission:
+            return ["{error:Can't disable Stream during None}{errorCode:1}"]
+        if on == "0":
+            self.transmitter.stop()
+            return ["{None:Enabled}{Stream:Disabled}{Time:4200}"]
+        if self.transmitter.refuses():
+            return ["{error:Can't enable Stream during Other}{errorCode:1}"]
+        self.transmitter.start(_zigbee(self._channel, self._power_dbm))
+        return ["{Stream:Enabled}{None:Disabled}{StreamMode:PN9}{Time:4200}"]
+
+
+class NordicRadioTest(ZephyrShell):
+    _MODES: ClassVar = {
+        "ble_1Mbit": "ble-1m",
+        "ble_2Mbit": "ble-2m",
+        "ble_lr500Kbit": "ble-s2",
+        "ble_lr125Kbit": "ble-s8",
+        "ieee802154_250Kbit": "zigbee",
+    }
+
+    def reset(self) -> None:
+        self._mode, self._channel, self._power_dbm = "ble-1m", 0, 0.0
+
+    def commands(self) -> dict[str, Command]:
+        return {
+            f"data_rate ({'|'.join(self._MODES)})": self._set_rate,
+            r"start_channel (\S+)": self._set_channel,
+            r"output_power (pos|neg)(\d+)dBm": self._set_power,
+            r"(?:data_rate|output_power) (\S+)": lambda word: self.error(f"Unknown argument: {word}"),
+            "transmit_pattern pattern_random": lambda: ["Transmission pattern: TRANSMIT_PATTERN_RANDOM"],
+            "start_tx_modulated_carrier": self._start,
+            "cancel": self.transmitter.stop,
+        }
+
+    def _set_rate(self, rate: str) -> list[str]:
+        self._mode = self._MODES[rate]
+        return [f"Data rate: {rate}"]
+
+    def _set_channel(self, text: str) -> list[str]:
+        channel = int(text) if text.isdigit() else 0
+        if channel > 80:
+            return self.error("Channel must be between 0 and 80")
+        self._channel = channel
+        return [f"Start channel set to: {channel}"]
+
+    def _set_power(self, sign: str, size: str) -> list[str]:
+        self._power_dbm = self.transmitter.applied(int(size) * (-1 if sign == "neg" else 1))
+        return [f"TX power : {self._power_dbm:g} dBm"]
+
+    def _start(self) -> list[str]:
+        if self.transmitter.refuses():
+            return self.unknown("start_tx_modulated_carrier")
+        if self._mode != "zigbee":
+            self.transmitter.start(Emission(self._mode, 2400 + self._channel, self._power_dbm))
+            return ["Start the modulated TX carrier"]
+        valid = 11 <= self._channel <= 26
+        self.transmitter.start(_zigbee(self._channel if valid else 11, self._power_dbm))
+        return ["Start the modulated TX carrier", *([] if valid else ["Channel set to 11"])]

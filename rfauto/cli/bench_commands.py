@@ -1,0 +1,220 @@
+"""The commands that use a bench."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from rfauto.cli import options
+from rfauto.cli.options import PATH
+from rfauto.errors import StoppedError
+
+_DEMO = "b-bluetooth-wifi.yaml"
+_sequence = click.argument("sequence", type=PATH)
+_out = click.option("--out", type=PATH, metavar="DIR", help="The run folder. Default: a new one in runs/.")
+
+
+@click.command()
+@_out
+@options.as_json
+@click.pass_context
+def demo(context: click.Context, out: Path | None, as_json: bool) -> None:
+    """Run a shipped sequence on the simulated bench.
+
+    \b
+    Example:
+      rfauto demo --out first-run
+    """
+    from rfauto.files.shipped import shipped_folder
+
+    context.invoke(run, sequence=shipped_folder("sequences") / _DEMO, simulate=True, out=out, as_json=as_json)
+
+
+@click.command()
+@_sequence
+@options.bench_or_simulation
+@_out
+@options.choices
+def run(sequence: Path, out: Path | None, **given: Any) -> None:
+    """Measure a sequence, judge it, and write the run folder.
+
+    \b
+    Examples:
+      rfauto run sequence.yaml --bench bench.yaml --serial-number 0042
+      rfauto run sequence.yaml --simulate --instrument rohde-schwarz-fsv
+    """
+    from rfauto.cli.terminal import Terminal, conclude
+    from rfauto.jobs import measuring
+    from rfauto.jobs.signals import stopping_on_signals
+
+    bench, choices = options.bench_from(given), options.choices_from(given)
+    with stopping_on_signals() as pace:
+        with Terminal() as terminal:
+            finished = measuring.run(sequence, bench, out, choices, terminal, pace)
+        conclude(finished, given["as_json"], terminal)
+
+
+@click.command()
+@click.argument("folder", type=PATH, metavar="DIR")
+@click.option("--bench", type=PATH, metavar="FILE", help="For a port or an address that has changed.")
+@click.option(
+    "--again", multiple=True, metavar="POINTS", help="Take these again: radio, mode, antenna or MHz, with commas."
+)
+@click.option(
+    "--accept-changes", is_flag=True, help="Go on with a changed sequence, loss or instrument; the exhibit says so."
+)
+@options.choices
+def resume(folder: Path, bench: Path | None, again: tuple[str, ...], accept_changes: bool, **given: Any) -> None:
+    """Finish an interrupted run, or take some points again.
+
+    \b
+    Examples:
+      rfauto resume runs/2026-12-21-door-sensor
+      rfauto resume runs/2026-12-21-door-sensor --again ble-1m,2440
+    """
+    from rfauto.cli.terminal import Terminal, conclude
+    from rfauto.jobs import measuring
+    from rfauto.jobs.signals import stopping_on_signals
+
+    choices = options.choices_from(given)
+    with stopping_on_signals() as pace:
+        with Terminal() as terminal:
+            finished = measuring.resume(
+                folder, bench, choices, terminal, pace, again=again, accept_changes=accept_changes
+            )
+        conclude(finished, given["as_json"], terminal)
+
+
+@click.command()
+@_sequence
+@options.bench
+def check(sequence: Path, bench: Path) -> None:
+    """Try the files, connections and guards. Never transmits.
+
+    \b
+    Example:
+      rfauto check sequence.yaml --bench bench.yaml
+    """
+    from rfauto.cli.terminal import Terminal
+    from rfauto.files.text import Inputs
+    from rfauto.jobs.signals import stopping_on_signals
+    from rfauto.sequencer import errands
+    from rfauto.sequencer.plan import load_plan
+
+    with stopping_on_signals() as pace:
+        errands.check(load_plan(sequence, bench, Inputs()), Terminal(is_result=True), pace)
+    click.echo("Ready to run. Nothing was transmitted.")
+
+
+@click.command()
+@_sequence
+@options.bench_or_simulation
+@click.option("--point", metavar="POINT", help="Its radio, mode, antenna or MHz, with commas. Default: the first.")
+@click.option("--power-setting", type=float, metavar="N", help="In place of the sequence's.")
+@click.option("--seconds", type=click.FloatRange(0, 3600), default=60, show_default=True, help="Ctrl-C ends it sooner.")
+@options.yes
+def live(sequence: Path, point: str | None, power_setting: float | None, seconds: float, **given: Any) -> None:
+    """Show one point's power live, to find a bad cable.
+
+    \b
+    Example:
+      rfauto live sequence.yaml --bench bench.yaml --point ble-1m,2440
+    """
+    from rfauto.cli.terminal import Terminal, end_errand
+    from rfauto.files.text import Inputs
+    from rfauto.jobs.benches import Confirming, planned
+    from rfauto.jobs.signals import stopping_on_signals
+    from rfauto.sequencer import errands
+
+    with stopping_on_signals() as pace, planned(sequence, options.bench_from(given), Inputs()) as plan:
+        step = errands.live_step(plan, point, power_setting)
+        click.echo(f"{step.point.label}, for {seconds:g} s. Ctrl-C ends it.", err=True)
+        operator = Confirming(Terminal(is_result=True), plan, given["yes"] or given["simulate"])
+        ending = errands.read_live(plan, step, seconds, operator, pace)
+        if not ending.left_on and (ending.fault is None or isinstance(ending.fault, StoppedError)):
+            click.echo("The transmitter is off.", err=True)
+        end_errand(ending)
+
+
+@click.command()
+@_sequence
+@options.bench
+def off(sequence: Path, bench: Path) -> None:
+    """Switch every transmitter off, whatever its state.
+
+    \b
+    Example:
+      rfauto off sequence.yaml --bench bench.yaml
+    """
+    from rfauto.cli.terminal import Terminal, end_errand
+    from rfauto.files.text import Inputs
+    from rfauto.jobs.signals import stopping_on_signals
+    from rfauto.sequencer import errands
+    from rfauto.sequencer.plan import load_plan
+
+    with stopping_on_signals() as pace:
+        plan = load_plan(sequence, bench, Inputs(), for_measuring=False)
+        end_errand(errands.switch_all_off(plan, Terminal(is_result=True), pace))
+
+
+@click.command()
+@_sequence
+@click.option("--bench-out", type=PATH, metavar="FILE", required=True, help="The bench file to write.")
+@options.simulation
+def simulate(sequence: Path, bench_out: Path, **given: Any) -> None:
+    """Serve a simulated bench until stopped.
+
+    \b
+    Faults that last: silent-radio, loose-cable, overload, refused-command,
+      clamped-power, wrong-channel, varying-duty, ignored-stop, dead-radio,
+      absent-instrument.
+    Faults that pass: late-reply, partial-reply, garbled-reply, missing-reply,
+      closed-connection, reset-connection, reboot.
+    NAME@N strikes at the Nth transmission; NAME=P, each reply with chance P.
+
+    \b
+    Example:
+      rfauto simulate sequence.yaml --bench-out simulated.yaml --fault reboot@2
+    """
+    from rfauto.files.sequence import load_sequence
+    from rfauto.jobs.benches import write_bench_file
+    from rfauto.jobs.signals import stopping_on_signals
+    from rfauto.sim.bench import SimulatedBench
+
+    with (
+        stopping_on_signals() as pace,
+        SimulatedBench(load_sequence(sequence), options.simulation_from(given)) as bench,
+    ):
+        write_bench_file(bench, bench_out)
+        click.echo(f"SIMULATED {bench.profile_name} at {bench.resource()}", err=True)
+        for radio in bench.radios:
+            click.echo(f"SIMULATED radio {radio} at {bench.port(radio)}", err=True)
+        click.echo(f"Serving until Ctrl-C. In another terminal: rfauto run {sequence} --bench {bench_out}", err=True)
+        try:
+            pace.wait(float("inf"))
+        finally:
+            if given["realistic"]:
+                click.echo(f"The hardware itself needed {bench.world.clock.floor_s:.3f} s.", err=True)
+
+
+@click.command()
+@click.option("--port", type=click.IntRange(0, 65535), default=8750, show_default=True, help="On 127.0.0.1.")
+def serve(port: int) -> None:
+    """Serve the operator page for the files in this folder.
+
+    \b
+    Example:
+      rfauto serve --port 8750
+    """
+    from rfauto.jobs.measuring import left_on_message
+    from rfauto.web.server import serve_page
+
+    exit_status, left_on = serve_page(
+        Path.cwd(), port, lambda url: click.echo(f"Open {url} in a browser. Ctrl-C ends it.", err=True)
+    )
+    if left_on:
+        click.echo(left_on_message(left_on), err=True)
+    raise SystemExit(3 if left_on else exit_status)
+
+
+COMMANDS = (demo, run, resume, check, live, off, simulate, serve)

@@ -1,0 +1,149 @@
+"""Options that several commands share."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+from rfauto.errors import InputError
+
+if TYPE_CHECKING:
+    from rfauto.assessment import Judging
+    from rfauto.files.table_row import TableOptions
+    from rfauto.jobs.measuring import Choices
+    from rfauto.sim.bench import Simulation
+
+CommandT = TypeVar("CommandT", bound=Callable[..., Any])
+Options = dict[str, Any]
+PATH = click.Path(path_type=Path, readable=False)
+
+
+def _together(*options: Callable[[Any], Any]) -> Callable[[CommandT], CommandT]:
+    def decorate(command: CommandT) -> CommandT:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON, alone, on standard output.")
+yes = click.option("--yes", "-y", is_flag=True, help="Confirm the first hook-up; never a later move on a real bench.")
+lab = click.option("--lab", type=PATH, metavar="FILE", help="Your lab's details. Default: lab.yaml, or $RFAUTO_LAB.")
+bench = click.option("--bench", type=PATH, metavar="FILE", required=True, help="The bench file.")
+
+simulation = _together(
+    click.option("--instrument", metavar="PROFILE", help="The simulated model. See `rfauto profiles`."),
+    click.option("--fault", "faults", multiple=True, metavar="NAME[=P|@N]", help="Make the simulated bench fail so."),
+    click.option("--seed", type=int, default=0, help="Of the simulated noise and faults."),
+    click.option("--realistic", is_flag=True, help="Take as long as hardware would."),
+    click.option("--emits", type=PATH, metavar="FILE", help="What the simulated radios emit, if not what is expected."),
+)
+bench_or_simulation = _together(
+    click.option("--bench", type=PATH, metavar="FILE", help="The bench file."),
+    click.option("--simulate", is_flag=True, help="Use a simulated bench."),
+    simulation,
+)
+choices = _together(
+    yes,
+    click.option("--serial-number", metavar="TEXT", help="Of the unit under test."),
+    click.option("--firmware", metavar="TEXT", help="Of the unit under test."),
+    click.option("--operator", metavar="NAME", help="Who measures."),
+    click.option("--allow-expired-calibration", is_flag=True, help="Measure all the same; the exhibit says so."),
+    lab,
+    as_json,
+)
+table = _together(
+    click.option("--sheet", metavar="NAME", help="The sheet of a workbook."),
+    click.option(
+        "--column", "columns", multiple=True, metavar="HEADER=NAME", help="Say what a column is, or `ignore`."
+    ),
+    click.option("--encoding", metavar="NAME", help="Of a CSV file that is not UTF-8, UTF-16 or cp1252."),
+    click.option("--distance-cm", type=float, metavar="N", help="From the antenna to people."),
+    click.option("--population", type=click.Choice(["general", "occupational"])),
+    click.option("--power", type=click.Choice(["average", "peak"]), help="Which is judged, where there are both."),
+)
+judging = _together(
+    click.option(
+        "--rules",
+        metavar="A,B",
+        help="fcc-mpe, fcc-sar-exclusion, fcc-exemption, ised-mpe, ised-exemption, icnirp-1998, icnirp-2020.",
+    ),
+    click.option(
+        "--simultaneous", multiple=True, metavar="A,B|none", help="Radios that transmit together. Repeatable."
+    ),
+    click.option("--extremity", is_flag=True, help="Only hands, wrists, feet, ankles or ears come close."),
+    click.option("--gain-dbi", "gains", multiple=True, metavar="[RADIO=]N", help="Judge with another antenna."),
+    table,
+)
+
+
+def simulation_from(options: Options) -> "Simulation":
+    from rfauto.files.profiles import is_shipped
+    from rfauto.sim.bench import Simulation
+
+    instrument, emits = options["instrument"], options["emits"]
+    if instrument and not is_shipped(instrument) and Path(instrument).is_file():
+        instrument = str(Path(instrument).absolute())
+    chosen = {name: options[name] for name in ("faults", "seed", "realistic")}
+    return Simulation(instrument=instrument, emits=emits and str(emits.absolute()), **chosen)
+
+
+def bench_from(options: Options) -> "Path | Simulation":
+    if bool(options["bench"]) == options["simulate"]:
+        raise click.UsageError("Give either --bench FILE or --simulate.")
+    if options["simulate"]:
+        return simulation_from(options)
+    if any(options[name] for name in ("instrument", "faults", "seed", "realistic", "emits")):
+        raise click.UsageError("--instrument, --fault, --seed, --realistic and --emits go with --simulate.")
+    return Path(options["bench"])
+
+
+def choices_from(options: Options) -> "Choices":
+    from rfauto.files.lab import find_lab
+    from rfauto.files.text import one_line
+    from rfauto.jobs.measuring import Choices
+    from rfauto.sequencer.station import Unit
+
+    return Choices(
+        yes=options["yes"] or options.get("simulate", False),
+        unit=Unit(*(one_line(options[name]) for name in ("serial_number", "firmware", "operator"))),
+        allow_expired_calibration=options["allow_expired_calibration"],
+        lab=find_lab(options["lab"]),
+    )
+
+
+def table_from(options: Options) -> "TableOptions":
+    from rfauto.files.table_row import TableOptions
+
+    if wrong := [text for text in options["columns"] if "=" not in text]:
+        raise InputError(f'--column {wrong[0]}: write the header and its meaning, such as --column "Gain=gain_dbi".')
+    columns = {
+        header.strip(): name.strip() for header, _, name in (text.rpartition("=") for text in options["columns"])
+    }
+    return TableOptions(options["sheet"], options["encoding"], columns, options["power"], options["distance_cm"])
+
+
+def judging_from(options: Options) -> "Judging":
+    from rfauto.assessment import Judging
+
+    def listed(text: str) -> list[str]:
+        return [part.strip() for part in text.split(",") if part.strip()]
+
+    groups = options["simultaneous"]
+    if "none" in groups and len(groups) > 1:
+        raise InputError("--simultaneous none cannot go with a group. Give one or the other.")
+    try:
+        gains_dbi = {
+            radio or None: float(gain) for radio, _, gain in (text.rpartition("=") for text in options["gains"])
+        }
+    except ValueError:
+        raise InputError("--gain-dbi takes a number, or a radio and a number: --gain-dbi wifi=5.") from None
+    return Judging(
+        rules=None if options["rules"] is None else tuple(listed(options["rules"])),
+        simultaneous=[listed(group) for group in groups if group != "none"] if groups else None,
+        gains_dbi=gains_dbi,
+        table=table_from(options),
+        **{name: options[name] for name in ("distance_cm", "population", "extremity", "power")},
+    )

@@ -1,0 +1,83 @@
+"""An assessment, or an audit, on the screen."""
+
+from collections.abc import Container
+from dataclasses import asdict
+from itertools import groupby
+
+import click
+from rich.text import Text
+
+from rfauto.assessment import Assessment
+from rfauto.cli.screen import Screen
+from rfauto.files.table import Table
+from rfauto.report import printing, result_json, summary
+from rfauto.report.audit import Finding
+
+_MOST_ROWS_SHOWN, _MOST_WARNINGS_SHOWN = 60, 20
+_STYLES = {"PASS": "bold green", "FAIL": "bold red", "NEEDS EVALUATION": "bold yellow", "INCOMPLETE": "bold red"}
+
+
+def show(assessment: Assessment, as_json: bool, *, every_row: bool = False, already_said: Container[str] = ()) -> None:
+    messages, screen = Screen(stderr=True), Screen(stderr=as_json)
+    for text in (*assessment.understanding, *assessment.defaults):
+        messages.say(text, "dim")
+    if as_json:
+        click.echo(result_json.as_json(result_json.result_data(assessment)))
+    elif assessment.verdict != "incomplete":  # the rows of half a run would each say PASS
+        _show_lines(screen, assessment, every_row and len(assessment.rows) <= _MOST_ROWS_SHOWN)
+    warnings = [text for text in assessment.warnings if text not in already_said]
+    for text in warnings[:_MOST_WARNINGS_SHOWN]:
+        messages.say(f"Warning: {text}", "bold yellow")
+    if len(warnings) > _MOST_WARNINGS_SHOWN:
+        messages.say(f"... and {len(warnings) - _MOST_WARNINGS_SHOWN} more warnings: see --json.", "bold yellow")
+    if assessment.simulated:
+        screen.say(summary.SIMULATED, "bold magenta")
+    screen.say(summary.headline(assessment), _STYLES[printing.VERDICTS[assessment.verdict]])
+
+
+def _show_lines(screen: Screen, assessment: Assessment, every_row: bool) -> None:
+    for rule, grouped in groupby(summary.lines(assessment, every_row=every_row), lambda line: line.rule):
+        lines = list(grouped)
+        units = [unit for unit in dict.fromkeys(line.unit for line in lines) if unit != "ratio"]
+        unit = ", in " + " or ".join(unit or "exclusion value (unrounded)" for unit in units)
+        screen.say(f"\n{rule}{unit}{'; * is the worst case' if every_row else ''}", "bold")
+        rows: list[list[str | Text]] = [
+            [
+                line.radio,
+                line.case + (" *" if every_row and line.worst else ""),
+                line.value,
+                line.limit,
+                line.margin_db,
+                Text(line.verdict, _STYLES.get(line.verdict, "dim")),
+            ]
+            for line in lines
+        ]
+        screen.table(
+            ["Radio", "Case" if every_row else "Worst case", "Value", "Limit", "Margin dB", ""], rows, (2, 3, 4)
+        )
+        for note in list(dict.fromkeys(line.note for line in lines if line.note))[:5]:
+            screen.say(note)
+    screen.say("")
+
+
+def show_findings(table: Table, findings: list[Finding], as_json: bool) -> None:
+    messages, screen = Screen(stderr=True), Screen(stderr=as_json)
+    for text in table.understanding:
+        messages.say(text, "dim")
+    for text in table.warnings:
+        messages.say(f"Warning: {text}", "yellow")
+    if as_json:
+        click.echo(result_json.as_json({"findings": [asdict(finding) for finding in findings]}))
+    labels = {row.number: row.source.label for row in table.rows}
+    for finding in findings:
+        screen.say(f"Row {finding.row} ({labels[finding.row]}), {finding.column}", "bold")
+        cause = f"Cause: {finding.cause}." if finding.cause else finding.note
+        screen.say(f"  Printed {finding.printed:g}, computed {printing.significant(finding.computed)}. {cause}")
+        if finding.changes_verdict:
+            screen.say("  This mistake changes the verdict.", "bold red")
+    figures = sum(len(row.printed) for row in table.rows)
+    screen.say(
+        f"{len(findings)} of {figures} printed figures disagree."
+        if findings
+        else f"All {figures} printed figures agree."
+    )

@@ -1,0 +1,148 @@
+"""The terminal as the operator's side of a run."""
+
+from collections import Counter
+from contextlib import suppress
+from typing import NoReturn, Self
+
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
+from rich.table import Column
+
+from rfauto.cli import results
+from rfauto.cli.screen import Screen, read_answer
+from rfauto.drivers.pace import Pace
+from rfauto.errors import RfautoError, StoppedError
+from rfauto.jobs.measuring import Finished, left_on_message
+from rfauto.jobs.run_folder import EXHIBIT
+from rfauto.report import printing
+from rfauto.sequencer.events import Event, Notice, Planned, Prompt, Taken, Transmitter
+from rfauto.sequencer.run import Ending
+
+_NOTICE_STYLES = {"warning": "yellow", "retry": "yellow", "status": "dim"}
+
+
+class Terminal:
+    """As a context manager it shows a progress bar. With `is_result`, what it is told goes to standard output."""
+
+    def __init__(self, *, is_result: bool = False) -> None:
+        self.warned: set[str] = set()
+        self._screen = Screen(stderr=not is_result)
+        self._messages = Screen(stderr=True) if is_result else self._screen
+        self._progress: Progress | None = None
+        self._done = self._total = self._label_width = 0
+
+    def __enter__(self) -> Self:
+        if self._screen.is_terminal:
+            self._progress = Progress(
+                BarColumn(20),
+                MofNCompleteColumn(),
+                TextColumn("{task.fields[left]}"),
+                TextColumn(
+                    "{task.description}",
+                    "bold red",
+                    markup=False,
+                    table_column=Column(no_wrap=True, overflow="crop", ratio=1),
+                ),
+                console=self._screen.console,
+                transient=True,
+                expand=True,
+            )
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._show_bar(False)
+
+    def tell(self, event: Event) -> None:
+        match event:
+            case Planned():
+                self._show_plan(event)
+            case Transmitter():
+                self._show_bar(True)
+                self._update(description=f"TX {event.label}" if event.on else "")
+            case Taken():
+                self._show_point(event)
+            case Notice(kind="warning"):
+                self.warned.add(event.text)
+                self._messages.say(f"Warning: {event.text}", "yellow")
+            case Notice():
+                self._screen.say(event.text, _NOTICE_STYLES.get(event.kind, ""))
+
+    def ask(self, prompt: Prompt, pace: Pace) -> None:
+        self._show_bar(False)
+        self._messages.say(f"{prompt.text} Then press Enter.", "bold cyan")
+        remedy = (
+            "Give --yes if it is connected."
+            if prompt.kind == "hook-up"
+            else "Run it in a terminal, or with `rfauto serve`."
+        )
+        if read_answer(f"Nobody is there to answer: {prompt.text} {remedy}", pace.check).lower() in ("n", "no", "q"):
+            raise StoppedError
+
+    def _show_bar(self, shown: bool) -> None:
+        if self._progress and self._progress.task_ids:
+            with suppress(OSError):
+                (self._progress.start if shown else self._progress.stop)()
+
+    def _update(self, description: str | None = None, left: str | None = None) -> None:
+        if self._progress and self._progress.task_ids:
+            fields = {} if left is None else {"left": left}
+            self._progress.update(self._progress.task_ids[0], completed=self._done, description=description, **fields)  # type: ignore[arg-type]
+
+    def _show_plan(self, plan: Planned) -> None:
+        points = [step.point for hookup in plan.hookups for step in hookup.steps]
+        self._done, self._total = len(plan.already_taken), plan.points
+        self._label_width = min(44, max((len(point.label) for point in points), default=0))
+        moves = sum(bool(hookup.moves) for hookup in plan.hookups)
+        taken = f" ({self._done} more are taken)" if self._done else ""
+        self._screen.say(plan.device + (" (SIMULATED)" if plan.simulated else ""), "bold")
+        self._screen.say(
+            f"Plan: {_counted(len(points), 'point')}{taken}, {_counted(moves, 'cable move')}, "
+            f"about {printing.duration(plan.likely_s)}{' on a real bench' if plan.simulated else ''}."
+        )
+        for hookup in plan.hookups:
+            modes = Counter(step.point.mode for step in hookup.steps)
+            for cable in (*hookup.first_connections, *hookup.moves):
+                self._screen.say(f"  {'Move' if cable in hookup.moves else 'Connect'} {cable}")
+            self._screen.say(f"    {', '.join(f'{mode} ({count})' for mode, count in modes.items())}", "dim")
+        if self._progress:
+            self._progress.add_task("", total=self._total, completed=self._done, left="")
+
+    def _show_point(self, event: Taken) -> None:
+        taken = event.measurement
+        self._done += 1
+        peak = "" if taken.peak_dbm is None else f", peak {taken.peak_dbm:5.2f}"
+        count = f"{self._done:>{len(str(self._total))}}/{self._total}"
+        self._screen.say(f"{count} {taken.label:<{self._label_width}} avg {taken.average_dbm:5.2f}{peak} dBm")
+        self._update(left=f"{printing.duration(event.left_s)} left")
+
+
+def _counted(number: int, noun: str) -> str:
+    return f"{number or 'no'} {noun}{'' if number == 1 else 's'}"
+
+
+def conclude(finished: Finished, as_json: bool, terminal: Terminal) -> NoReturn:
+    """The result first, then what went wrong: the last lines are the ones that get read."""
+    remedy = None
+    if assessment := finished.assessment:
+        with suppress(OSError):
+            results.show(assessment, as_json, already_said=terminal.warned)
+        if (finished.folder / EXHIBIT).exists():
+            Screen(stderr=as_json).say(f"Exhibit: {finished.folder / EXHIBIT}")
+        if finished.fault:
+            folder = f'"{finished.folder}"' if " " in str(finished.folder) else finished.folder
+            remedy = f"{'' if finished.left_on else 'The transmitter is off. '}To go on: rfauto resume {folder}"
+    _exit(finished.fault, remedy, finished.left_on, finished.exit_status)
+
+
+def end_errand(ending: Ending) -> NoReturn:
+    _exit(ending.fault, None, ending.left_on, 3 if ending.left_on else ending.fault.exit_status if ending.fault else 0)
+
+
+def _exit(fault: RfautoError | None, remedy: str | None, left_on: tuple[str, ...], status: int) -> NoReturn:
+    screen = Screen(stderr=True)
+    if fault:
+        screen.say(str(fault), "bold red")
+    if remedy:
+        screen.say(remedy)
+    if left_on:
+        screen.say(left_on_message(left_on), "bold reverse red")
+    raise SystemExit(status)

@@ -1,0 +1,62 @@
+"""A plan on a real bench or a simulated one, and who answers its prompts."""
+
+import re
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from rfauto.drivers.pace import Pace
+from rfauto.errors import InputError, StorageError
+from rfauto.files.sequence import load_sequence
+from rfauto.files.text import Inputs, read_bytes
+from rfauto.sequencer.events import Event, Operator, Planned, Prompt
+from rfauto.sequencer.plan import Plan, load_plan
+from rfauto.sequencer.storage import write_atomically
+from rfauto.sim import technician
+from rfauto.sim.bench import SimulatedBench, Simulation
+
+
+@contextmanager
+def planned(sequence: Path, bench: Path | Simulation, inputs: Inputs) -> Iterator[Plan]:
+    """A simulated bench serves for as long as the plan is in use."""
+    if isinstance(bench, Path):
+        yield load_plan(sequence, bench, inputs)
+        return
+    with SimulatedBench(load_sequence(sequence, inputs), bench) as simulated, tempfile.TemporaryDirectory() as folder:
+        bench_path = Path(folder, "simulated-bench.yaml")
+        bench_path.write_text(simulated.bench_text(), encoding="utf-8")
+        yield load_plan(sequence, bench_path, inputs)
+
+
+@dataclass
+class Confirming:
+    """The operator, with `--yes`: it confirms the first hook-up, and on a simulated bench all the rest."""
+
+    operator: Operator
+    plan: Plan
+    yes: bool
+    simulated: bool = False
+
+    def tell(self, event: Event) -> None:
+        self.simulated |= isinstance(event, Planned) and event.simulated
+        self.operator.tell(event)
+
+    def ask(self, prompt: Prompt, pace: Pace) -> None:
+        bench = self.plan.bench.file
+        if not (self.yes and (prompt.kind == "hook-up" or bench.simulated or self.simulated)):
+            self.operator.ask(prompt, pace)
+        if bench.simulated and bench.technician:
+            ports = [(cable.radio, cable.chain) for cable in prompt.connections if cable.radio]
+            technician.instruct(bench.technician, ports, prompt.radio, prompt.transmission)
+
+
+def write_bench_file(bench: SimulatedBench, path: Path) -> None:
+    """It replaces a file that an earlier simulator wrote, and no other."""
+    if path.is_file() and (old := read_bytes(path)).strip() and not re.search(rb"(?m)^simulated: true", old):
+        raise InputError(f"{path} exists, and is not the file of a simulated bench. Give another --bench-out.")
+    try:
+        write_atomically(path, bench.bench_text().encode())
+    except StorageError as error:
+        raise InputError(str(error)) from None

@@ -1,0 +1,107 @@
+"""The exhibit as a list of plain blocks. HTML, PDF and Word only render it. Its strings are never markup."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    level: int = 1
+    kind: str = "heading"
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+    style: Literal["plain", "note", "quote", "good", "bad", "warning"] = "plain"
+    kind: str = "paragraph"
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Labels and values: the details of the device, or the steps of a calculation."""
+
+    rows: list[tuple[str, str]]
+    kind: str = "facts"
+
+
+@dataclass(frozen=True)
+class Table:
+    caption: str
+    headers: list[str]
+    rows: list[list[str]]
+    text_columns: int  # the rest hold figures
+    marked: list[int]  # rows
+    widths: list[float]  # shares of the page's width
+    kind: str = "table"
+
+
+@dataclass(frozen=True)
+class Series:
+    label: str
+    x: list[float]
+    y: list[float]
+
+
+@dataclass(frozen=True)
+class Plot:
+    caption: str
+    style: Literal["power", "distance", "trace"]
+    x_label: str
+    y_label: str
+    series: list[Series]
+    groups: list[str] = field(default_factory=list)  # of a power plot: what stands at each whole x
+    at_x: list[float] = field(default_factory=list)  # of a distance plot: the distances that were judged
+    kind: str = "plot"
+
+
+@dataclass(frozen=True)
+class Signatures:
+    roles: list[tuple[str, str]]  # with the name, where the lab gives one
+    kind: str = "signatures"
+
+
+Block = Heading | Paragraph | Facts | Table | Plot | Signatures
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    title: str
+    subtitle: str
+    lab: list[str]
+    logo: bytes | None  # PNG
+    marks: list[str]  # SIMULATED and INCOMPLETE, for every page
+    footer: str
+    paper: Literal["letter", "a4"]
+    blocks: list[Block]
+
+
+def table(
+    caption: str, text: dict[str, list[str]], figures: dict[str, list[str]], marked: list[int] | None = None
+) -> Table:
+    """From columns by header. One with nothing in it is left out."""
+    text, figures = (
+        {head: cells for head, cells in part.items() if set(cells) - {"", "–"}} for part in (text, figures)
+    )
+    columns = text | figures
+    needs = [_characters_needed(head, cells) for head, cells in columns.items()]
+    rows = [list(row) for row in zip(*columns.values(), strict=True)]
+    return Table(caption, list(columns), rows, len(text), marked or [], [need / sum(needs) for need in needs])
+
+
+def _characters_needed(header: str, cells: list[str]) -> float:
+    def width(text: str) -> float:
+        return sum(2.0 if ord(letter) > 0x2E80 else 1.35 if letter.isupper() else 1.0 for letter in text)
+
+    texts = set(cells)
+    longest_word = max(width(word) for text in (header, *texts) for word in text.split() or [""])
+    return max(min(longest_word, 24), min(max(map(width, texts)), 50) ** 0.88) + 2.5
+
+
+def leads_in(blocks: list[Block], index: int) -> bool:
+    """Whether a paragraph belongs on one page with what follows: a signature must not stand alone on a page."""
+    block, following = blocks[index], blocks[index + 1 : index + 2]
+    if not isinstance(block, Paragraph) or not following:
+        return False
+    return isinstance(following[0], Signatures) or (block.style == "plain" and isinstance(following[0], Facts))

@@ -1,0 +1,39 @@
+"""Serves the operator page on this computer alone."""
+
+import socket
+import threading
+from collections.abc import Callable
+from pathlib import Path
+
+import uvicorn
+
+from rfauto.errors import InputError, StoppedError
+from rfauto.jobs.signals import stopping_on_signals
+from rfauto.web.app import create_app
+from rfauto.web.desk import Desk
+from rfauto.web.workspace import Workspace
+
+
+def serve_page(folder: Path, port: int, announce: Callable[[str], None]) -> tuple[int, tuple[str, ...]]:
+    """Until a signal, which first stops any run. Returns the exit status, and the radios that may still be on."""
+    try:
+        listener = socket.create_server(("127.0.0.1", port))
+    except OSError as error:
+        raise InputError(f"Port {port} cannot be used ({error.strerror}). Give another with --port.") from None
+    port, workspace = listener.getsockname()[1], Workspace(folder)
+    desk = Desk(workspace.name_of)
+    server = uvicorn.Server(uvicorn.Config(create_app(workspace, desk, port), log_level="warning", lifespan="off"))
+    # In a thread, so that the signals are ours and not uvicorn's.
+    thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
+    with stopping_on_signals() as pace:
+        thread.start()
+        announce(f"http://127.0.0.1:{port}/")
+        try:
+            pace.wait(float("inf"))
+        except StoppedError as stop:
+            exit_status = stop.exit_status
+        desk.stop(wait=True)
+        server.should_exit = True
+        thread.join(5)
+        desk.stop(wait=True)  # one that was started in that last moment
+    return exit_status, desk.left_on

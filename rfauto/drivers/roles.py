@@ -1,5 +1,6 @@
 """What the rest of rfauto may ask of a power meter, an analyzer, a radio and a switch."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal, Protocol, runtime_checkable
 
@@ -19,6 +20,11 @@ class Levels:
 
     average_dbm: float
     peak_dbm: float | None
+
+    @property
+    def crest_db(self) -> float:
+        """NaN without a peak, so that no comparison with it holds."""
+        return math.nan if self.peak_dbm is None else self.peak_dbm - self.average_dbm
 
 
 @runtime_checkable

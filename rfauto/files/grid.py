@@ -56,6 +56,8 @@ def csv_lines(text: str, path: Path) -> list[Line]:
     def rows() -> Iterator[tuple[int, list[str]]]:
         number = 1
         for cells in reader:
+            if reader.line_num > number and any(cell.count(reader.dialect.delimiter) > 2 for cell in cells):
+                raise InputError(f"{path}:{number}: a quote that is not closed swallows the lines below. Close it.")
             if cells and not (cells[0].startswith("#") and not any(cells[1:])):
                 yield number, cells
             number = reader.line_num + 1

@@ -10,8 +10,8 @@ from rfauto.errors import InputError
 from rfauto.files import loss_csv
 from rfauto.files.text import Inputs
 
-# A calibrated thru shows a few hundredths of a dB of gain from noise alone.
-GAIN_WORTH_A_WARNING_DB = 0.1
+# A calibrated thru can show a tenth of a dB of gain from noise and ripple alone.
+GAIN_WORTH_A_WARNING_DB = 0.2
 
 
 @dataclass(frozen=True)

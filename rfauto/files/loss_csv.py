@@ -7,6 +7,7 @@ from rfauto.errors import InputError
 from rfauto.files.cells import MHZ_PER, CellError, Numbers
 from rfauto.files.grid import Line, csv_lines
 
+_NUMBER = re.compile(r"[-+.]?\d[\d.,e+ ]*", re.IGNORECASE)
 Points = list[tuple[float, float]]
 
 
@@ -23,12 +24,13 @@ def read_points(text: str, path: Path) -> tuple[Points, bool]:
         below = next((index + 1 for index, line in enumerate(lines) if line.cells[0].upper() == "DATA"), len(lines))
         unit, scale = keys.get("frequency unit", "hz"), keys.get("frequency interpolation", "")
         return _pairs(lines[below:], unit, numbers, path), scale.startswith("log")
-    start = next(
-        (index for index, line in enumerate(lines) if re.match(r"[-+.]?\d[\d.,e+ ]*$", line.cells[0], re.I)), None
-    )
+    is_rs = keys.get("type") == "rs_transducerfactor"
+    # In a plain table a number in either column is data, so that a mistyped first row is not taken for a header.
+    starts = (at for at, line in enumerate(lines) if any(map(_NUMBER.fullmatch, line.cells[: 1 if is_rs else 2])))
+    start = next((at for at in starts if not lines[at].cells[0].endswith(":")), None)
     if start is None:
         raise InputError(f"{path}: no rows of frequency and loss. rfauto reads .s2p, .ts and two-column .csv.")
-    if keys.get("type") != "rs_transducerfactor":
+    if not is_rs:
         return _pairs(lines[start:], _unit_of_header(lines[:start], path), numbers, path), False
     if keys.get("yaxisunit", "level_db") != "level_db":
         raise InputError(f"{path}: its unit is {keys['yaxisunit'].upper()}, so it is not the loss of a cable.")
@@ -38,13 +40,10 @@ def read_points(text: str, path: Path) -> tuple[Points, bool]:
 
 
 def _two_columns(line: Line) -> Line:
+    """Without empty cells, and split at the space where that is all that parts two numbers."""
     cells = [cell for cell in line.cells if cell]
-    return Line(
-        line.number,
-        cells[0].split()
-        if re.fullmatch(r"[\d.,e+]+\s+[-+\d.,e]+", " ".join(cells), re.I) and len(cells) == 1
-        else cells,
-    )
+    spaced = len(cells) == 1 and re.fullmatch(r"[\d.,e+]+ [-+\d.,e]+", cells[0], re.IGNORECASE)
+    return Line(line.number, cells[0].split() if spaced else cells)
 
 
 def _unit_of_header(header: list[Line], path: Path) -> str:

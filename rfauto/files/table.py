@@ -42,8 +42,10 @@ def read_table(
     reader = RowReader(columns, numbers, options, str(path))
     rows: list[TableRow] = []
     remarks, count = [], 0
-    for line in layout.lines:
-        if _is_remark(line, columns):
+    for index, line in enumerate(layout.lines):
+        if len(set(line.cells)) <= 2 and _is_remark(line):
+            if _has_no_rows(line, layout.lines[index + 1 : index + 2], columns):
+                warnings.append(f"Line {line.number} names '{line.cells[-1]}' and has no figures, so it is not judged.")
             reader.take_names(line)
             remarks.append(line.number)
         elif row := reader.read(line, count := count + 1):
@@ -54,7 +56,8 @@ def read_table(
             lacks_column = not any(column.field and column.field.endswith("gain") for column in columns)
             reader.problems.append(f"{path}:{layout.header.number if lacks_column else row.line}: {problem}")
     if reader.problems or not rows:
-        raise InputError(*reader.problems or [f"{path}:{layout.header.number}: no rows below the header."])
+        in_order = sorted(reader.problems, key=lambda text: int(text.removeprefix(f"{path}:").partition(":")[0]))
+        raise InputError(*in_order or [f"{path}:{layout.header.number}: no rows below the header."])
     understanding = [f"Sheet '{layout.sheet.name}'."] if layout.sheet.name else []
     understanding += _describe(columns, remarks)
     return Table(rows, understanding, [*warnings, *reader.warnings, *_assumptions(columns, rows, options)])
@@ -79,12 +82,21 @@ def _check_units(columns: list[Column], lines: list[Line], where: str) -> None:
         raise InputError(*problems)
 
 
-def _is_remark(line: Line, columns: list[Column]) -> bool:
-    """A note or a sub-heading: one piece of text, which is not a lone number in a column of numbers."""
+def _is_remark(line: Line) -> bool:
+    """A note or a sub-heading: one piece of text that is neither a number nor a whole row with other separators."""
     texts = set(line.cells) - {""}
-    index = line.cells.index(text := next(iter(texts)))
+    numbers = [
+        part for part in re.split(r"[,;|]|(?<=\d) (?=[-\d])", line.cells[-1]) if re.fullmatch(r"\s*[-+.\d]+", part)
+    ]
+    return len(texts) == 1 and len(numbers) < 2 and not re.fullmatch(r"[-+]?\d+(\.\d+)?", line.cells[-1])
+
+
+def _has_no_rows(remark: Line, following: list[Line], columns: list[Column]) -> bool:
+    """A name that no row below takes over: its figures may have been forgotten."""
+    index = remark.cells.index(remark.cells[-1])
     is_name = index < len(columns) and columns[index].field in ("radio", "mode", "antenna")
-    return len(texts) == 1 and (is_name or not re.match(r"[-+.]?\d[\d.,]*$", text))
+    taken_over = following and not "".join(following[0].cells[index : index + 1])
+    return is_name and not taken_over and len(remark.cells[-1].split()) < 4
 
 
 def _with_chains_summed(rows: list[TableRow], problems: list[str], path: Path) -> Iterator[TableRow]:

@@ -43,6 +43,9 @@ class AnalyzerMethod:
         over_time, bursts = self._timing(signal, over_time)
 
         spectrum, method = self._average_trace(signal, signal.bandwidth_mhz, bursts)
+        if self._band_power_dbm(spectrum) < signal.expected_dbm - ABSENT_BELOW_DB:  # the wide filter saw a neighbour
+            self._look_elsewhere(signal)
+            return Reading(average_dbm=self._band_power_dbm(spectrum))
         occupied_mhz = self._occupied_mhz(signal, spectrum)
         sweep = spectrum.sweep
         if (

@@ -14,8 +14,10 @@ _BURSTS_AVERAGED = 4
 _GATE_OVERRUN_DB = 0.05  # a gate that reads this much lower than a shorter one reaches past the burst
 _TWO_GATES_OVERRUN_DB = 5.0  # four times the gate reads 6 dB lower only if the shorter one overran too
 _FLAT_ENVELOPE_DB = 0.03  # a peak this close to the average leaves no room for gaps
+_FLAT_THOUGH_WEAK_DB = 0.1
 _STEADY_DB = 0.2
 _SAME_TIMING_DB = 1.0
+_SPARSE_DUTY, _LONGEST_WINDOW_S = 0.5, 1.0
 _TRIGGER_BELOW_DB = 12.0
 _TRIGGER_MARGIN_DB = 1.0
 _SECONDS_PER_BURST = 0.1  # the meter's own time, generously
@@ -32,7 +34,8 @@ class _Timing:
 
     continuous: bool
     gate_s: float | None
-    duty_db: float
+    duty_cycle: float
+    crest_db: float
 
 
 class MeterMethod:
@@ -80,45 +83,55 @@ class MeterMethod:
         return Reading(average_dbm=average_dbm, duty_cycle=signal.test_duty_cycle, average_method="AVGPM, stated duty")
 
     def _by_trigger(self, signal: Signal, levels: Levels, min_trigger_dbm: float) -> Reading:
-        crest_db = None if levels.peak_dbm is None else levels.peak_dbm - levels.average_dbm
         settings = {"window_s": self._observation_s}
-        if crest_db is not None and crest_db < _FLAT_ENVELOPE_DB:
+        if levels.crest_db < _FLAT_ENVELOPE_DB:
             return Reading(average_dbm=levels.average_dbm, duty_cycle=1.0, average_method="AVGPM", settings=settings)
         at_least_dbm = max(levels.average_dbm, (levels.peak_dbm or -math.inf) - signal.max_crest_db)
         trigger_dbm = max(min_trigger_dbm, math.floor((at_least_dbm - _TRIGGER_BELOW_DB) / 2) * 2)
 
-        known = self._timings.pop(signal.waveform, None)
-        burst_dbm, gate_s = None, known.gate_s if known else None
-        if known and not known.continuous:
-            burst_dbm = self._burst_dbm(trigger_dbm, gate_s)
-            if abs(burst_dbm - levels.average_dbm - known.duty_db) > _SAME_TIMING_DB:
-                known = None
-        if known is None:
-            burst_dbm, gate_s = self._find_burst(trigger_dbm)
+        timing, burst_dbm = self._timing(signal, levels, trigger_dbm)
         if burst_dbm is None:
-            self._prove_continuous(signal, levels, crest_db, trigger_dbm)
-            reading = Reading(average_dbm=self._steady_dbm(signal, levels), duty_cycle=1.0, average_method="AVGPM")
+            self._prove_continuous(signal, levels, trigger_dbm)
+            average_dbm, method = self._steady_dbm(signal, levels), "AVGPM"
+        elif burst_dbm < levels.average_dbm - _SAME_TIMING_DB:
+            raise self._unsteady(levels.average_dbm, burst_dbm)
         else:
-            if burst_dbm < levels.average_dbm - _SAME_TIMING_DB:
-                raise self._unsteady(levels.average_dbm, burst_dbm)
-            settings |= {"trigger_dbm": trigger_dbm} | ({"gate_s": gate_s} if gate_s else {})
-            duty_cycle = min(1.0, from_db(levels.average_dbm - burst_dbm))
-            reading = Reading(
-                average_dbm=max(burst_dbm, levels.average_dbm), duty_cycle=duty_cycle, average_method="AVGPM-G"
-            )
-        self._timings[signal.waveform] = _Timing(burst_dbm is None, gate_s, reading.average_dbm - levels.average_dbm)
-        return replace(reading, settings=settings)
+            settings |= {"trigger_dbm": trigger_dbm} | ({"gate_s": timing.gate_s} if timing.gate_s else {})
+            average_dbm, method = max(burst_dbm, levels.average_dbm), "AVGPM-G"
+        self._timings[signal.waveform] = timing
+        duty_cycle = timing.duty_cycle
+        if burst_dbm is not None and duty_cycle >= _SPARSE_DUTY:
+            duty_cycle = from_db(levels.average_dbm - average_dbm)
+        return Reading(average_dbm=average_dbm, duty_cycle=duty_cycle, average_method=method, settings=settings)
 
-    def _prove_continuous(self, signal: Signal, levels: Levels, crest_db: float | None, trigger_dbm: float) -> None:
+    def _timing(self, signal: Signal, levels: Levels, trigger_dbm: float) -> tuple[_Timing, float | None]:
+        """The timing, found anew unless that of the last point still fits; and the burst's average, if there is one."""
+        known = self._timings.pop(signal.waveform, None)
+        if known and known.continuous and abs(levels.crest_db - known.crest_db) < _STEADY_DB:
+            return known, None
+        if known and not known.continuous:
+            known_dbm = self._burst_dbm(trigger_dbm, known.gate_s)
+            if abs(levels.average_dbm - known_dbm - to_db(known.duty_cycle)) < _SAME_TIMING_DB:
+                return known, known_dbm
+        burst_dbm, gate_s = self._find_burst(trigger_dbm)
+        if burst_dbm is None:
+            return _Timing(True, None, 1.0, levels.crest_db), None
+        with_gaps_dbm = levels.average_dbm
+        if with_gaps_dbm - burst_dbm < to_db(_SPARSE_DUTY):  # one burst more or less in the window would show
+            longer = self._meter.read_free_running(signal.frequency_mhz, _LONGEST_WINDOW_S, with_peak=False)
+            with_gaps_dbm = longer.average_dbm
+        return _Timing(False, gate_s, min(1.0, from_db(with_gaps_dbm - burst_dbm)), levels.crest_db), burst_dbm
+
+    def _prove_continuous(self, signal: Signal, levels: Levels, trigger_dbm: float) -> None:
         """No trigger means no gaps only if a burst would have crossed the level, or the envelope is flat."""
-        if levels.average_dbm < trigger_dbm + _TRIGGER_MARGIN_DB and (crest_db is None or crest_db > 0.1):
+        if levels.average_dbm < trigger_dbm + _TRIGGER_MARGIN_DB and not levels.crest_db < _FLAT_THOUGH_WEAK_DB:
             raise SignalError(
                 f'the signal is too weak to trigger on ({levels.average_dbm:.1f} dBm at "{self._name}", gaps included; '
                 f"it needs {trigger_dbm + _TRIGGER_MARGIN_DB:g}). Check the cable, or take attenuation out."
             )
-        if crest_db is not None and crest_db > signal.max_crest_db:
+        if levels.crest_db > signal.max_crest_db:
             raise SignalError(
-                f'"{self._name}" did not trigger, yet the peak is {crest_db:.1f} dB above the average. '
+                f'"{self._name}" did not trigger, yet the peak is {levels.crest_db:.1f} dB above the average. '
                 "If the bursts are far apart, raise observation_ms in the bench file."
             )
 

@@ -9,7 +9,7 @@ from rfauto import __version__
 from rfauto.assessment import Assessment
 from rfauto.errors import InputError
 from rfauto.files.lab import Lab
-from rfauto.report.exhibit import Block, Exhibit, Facts, Heading, Plot, Signatures, Table
+from rfauto.report.exhibit import Block, Exhibit, Facts, Heading, Paragraph, Plot, Signatures, Table
 from rfauto.report.sections import bench, conclusion, device, evaluation
 
 _LABELS = {
@@ -46,7 +46,7 @@ def compose(assessment: Assessment, cover: Cover) -> Exhibit:
         *device.power(assessment),
         *evaluation.by_rule(assessment),
         *(bench.equipment(record) if record else ()),
-        *conclusion.conclusion(assessment),
+        *map(_on_the_page_of_the_signatures, conclusion.conclusion(assessment)),
         Signatures([("Prepared by", lab.prepared_by or ""), ("Approved by", lab.approved_by or "")]),
         *(bench.traces(record, every_point=cover.every_trace) if record else ()),
     ]
@@ -73,6 +73,10 @@ def _details(assessment: Assessment) -> dict[str, str]:
     if days := sorted(measurement.time[:10] for measurement in taken):
         details["measured"] = " to ".join(dict.fromkeys((days[0], days[-1])))
     return details
+
+
+def _on_the_page_of_the_signatures(block: Block) -> Block:
+    return replace(block, leads_in=True) if isinstance(block, Paragraph) else block
 
 
 def _numbered(blocks: Iterable[Block]) -> Iterator[Block]:

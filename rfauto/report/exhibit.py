@@ -15,6 +15,7 @@ class Heading:
 class Paragraph:
     text: str
     style: Literal["plain", "note", "quote", "good", "bad", "warning"] = "plain"
+    leads_in: bool = False  # it stays on one page with what follows
     kind: str = "paragraph"
 
 
@@ -97,11 +98,3 @@ def _characters_needed(header: str, cells: list[str]) -> float:
     texts = set(cells)
     longest_word = max(width(word) for text in (header, *texts) for word in text.split() or [""])
     return max(min(longest_word, 24), min(max(map(width, texts)), 50) ** 0.88) + 2.5
-
-
-def leads_in(blocks: list[Block], index: int) -> bool:
-    """Whether a paragraph belongs on one page with what follows: a signature must not stand alone on a page."""
-    block, following = blocks[index], blocks[index + 1 : index + 2]
-    if not isinstance(block, Paragraph) or not following:
-        return False
-    return isinstance(following[0], Signatures) or (block.style == "plain" and isinstance(following[0], Facts))

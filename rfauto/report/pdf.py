@@ -11,7 +11,7 @@ from typing import Any
 import typst
 
 from rfauto.report import fonts, plots
-from rfauto.report.exhibit import Exhibit, Plot, leads_in
+from rfauto.report.exhibit import Exhibit, Plot
 
 
 def render_pdf(exhibit: Exhibit) -> bytes:
@@ -22,7 +22,7 @@ def render_pdf(exhibit: Exhibit) -> bytes:
     data = {
         **{name: getattr(exhibit, name) for name in ("title", "subtitle", "lab", "marks", "footer", "paper")},
         "logo": exhibit.logo is not None,
-        "blocks": [block | {"leads_in": leads_in(exhibit.blocks, index)} for index, block in enumerate(blocks)],
+        "blocks": blocks,
     }
     further = fonts.further_fonts(json.dumps(data, ensure_ascii=False))
     with tempfile.TemporaryDirectory() as name:

@@ -69,6 +69,8 @@ def draw(plot: Plot, form: Literal["svg", "png"]) -> bytes:
         labels += ["Limit", f"Judged at {', '.join(f'{x:g}' for x in plot.at_x)} cm"]
     else:
         axes.margins(x=0)
+        highest_dbm = max(plot.series[0].y)  # a steady signal is a line, not its noise blown up
+        axes.set_ylim(min(*plot.series[0].y, highest_dbm - 30) - 2, highest_dbm + 5)
         axes.ticklabel_format(useOffset=False)
     if plot.style != "trace":
         legend = figure.legend(handles, labels, loc="outside right upper", fontsize=7.5, frameon=False)

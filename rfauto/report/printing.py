@@ -1,6 +1,7 @@
 """Numbers for people. This is the only place that rounds, and it rounds to the safe side."""
 
 import math
+import re
 from collections.abc import Callable
 
 from rfauto.exposure import Result, Source
@@ -14,6 +15,20 @@ VERDICTS = {
     "not-applicable": "not applicable",
     "incomplete": "INCOMPLETE",
 }
+RULE_NAMES = {
+    "fcc-mpe": "FCC MPE",
+    "fcc-sar-exclusion": "FCC SAR exclusion",
+    "fcc-exemption": "FCC exemption",
+    "ised-mpe": "ISED reference level",
+    "ised-exemption": "ISED exemption",
+    "icnirp-1998": "ICNIRP 1998",
+    "icnirp-2020": "ICNIRP 2020",
+}
+
+
+def spelled_out(text: str | None) -> str:
+    """For the exhibit, whose reader does not know the ids of the rules."""
+    return re.sub("|".join(RULE_NAMES), lambda rule: RULE_NAMES[rule[0]], text or "")
 
 
 def significant(value: float | None, digits: int = 4) -> str:

@@ -80,13 +80,9 @@ def headline(assessment: Assessment) -> str:
     if assessment.verdict == "incomplete" or evaluation is None:
         total = len(assessment.record.points if assessment.record else assessment.rows)
         return f"INCOMPLETE: {len(assessment.missing)} of {total} points are missing, so there is no verdict."
-    wording = {
-        "fail": "exceeds the limits of",
-        "needs-evaluation": "needs further evaluation for",
-        "pass": "complies with",
-    }
+    wording = {"fail": "exceeds", "needs-evaluation": "needs further evaluation against", "pass": "complies with"}
     parts = [
-        f"{words} {' and '.join(regulators)}"
+        f"{words} the {' and '.join(regulators)} limits"
         for verdict, words in wording.items()
         if (regulators := [name for name, found in evaluation.regulators.items() if found == verdict])
     ]

@@ -12,7 +12,7 @@ from docx.shared import Emu, Mm, Pt, RGBColor
 
 from rfauto.errors import InputError
 from rfauto.report import plots
-from rfauto.report.exhibit import Block, Exhibit, Facts, Heading, Paragraph, Plot, Table, leads_in
+from rfauto.report.exhibit import Block, Exhibit, Facts, Heading, Paragraph, Plot, Table
 
 _ACCENT, _GREY, _RED = "1F4E79", "555555", "B00020"
 _PAPER_MM = {"letter": (215.9, 279.4), "a4": (210, 297)}
@@ -39,8 +39,8 @@ def render_word(exhibit: Exhibit, template: str | None) -> bytes:
     document.add_paragraph(exhibit.title, "Title")
     if exhibit.subtitle:
         document.add_paragraph(exhibit.subtitle, "Subtitle")
-    for index, block in enumerate(exhibit.blocks):
-        writer.block(block, leads_in(exhibit.blocks, index))
+    for block in exhibit.blocks:
+        writer.block(block)
     properties = document.core_properties
     properties.title, properties.author, properties.comments = exhibit.title, "".join(exhibit.lab[:1])[:255], ""
     file = io.BytesIO()
@@ -132,11 +132,11 @@ class _Writer:
         line.alignment = WD_ALIGN_PARAGRAPH.CENTER
         return line
 
-    def block(self, block: Block, keep_with_next: bool) -> None:
+    def block(self, block: Block) -> None:
         if isinstance(block, Heading):
             self._document.add_paragraph(block.text, f"Heading {block.level}").paragraph_format.keep_with_next = True
         elif isinstance(block, Paragraph):
-            self.paragraph(block).paragraph_format.keep_with_next = keep_with_next
+            self.paragraph(block).paragraph_format.keep_with_next = block.leads_in
         elif isinstance(block, Facts):
             for row in self._grid([list(row) for row in block.rows], [0.21, 0.79], 9.5, together=True):
                 row[0].paragraphs[0].runs[0].font.color.rgb = RGBColor.from_string(_GREY)

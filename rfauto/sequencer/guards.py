@@ -44,7 +44,9 @@ def _problems(plan: Plan, step: Step, instrument: Instrument) -> Iterator[tuple[
         span = f"{rf_input.from_mhz:g} to {rf_input.to_mhz:g} MHz"
         yield "frequency", 0, f"{point.label}: outside the frequency range of {name}, {span}. Use another instrument."
     if is_meter and point.judged == "peak" and not measures_peak(rf_input, point.bandwidth_mhz):
-        slow = f"has {rf_input.video_bandwidth_mhz} MHz of video bandwidth, too little for the peak of {point.mode}"
+        slow = (
+            f"has {rf_input.video_bandwidth_mhz or 0:g} MHz of video bandwidth, too little for the peak of {point.mode}"
+        )
         cause = slow if rf_input.video_bandwidth_mhz else "measures no peak"
         yield (
             "peak",

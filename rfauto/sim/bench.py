@@ -66,7 +66,7 @@ class SimulatedBench:
         }
         devices: dict[str, Device | None] = {"instrument": self.instrument, "switch": self._switch}
         devices |= {f"radio {name}": firmware for name, firmware in self.radios.items()}
-        late_s = 1.3 * (self._timeout_s or 3.0)
+        late_s = 2 * (self._timeout_s or 3.0)
         self._servers = {name: Server(name, one, self.world.faults, late_s) for name, one in devices.items() if one}
         if len(self.radios) < len(sequence.radios) or (self._ports and not self._switch):
             self._servers["technician"] = Server("technician", Technician(self.world, not self._switch), Faults(), 0)

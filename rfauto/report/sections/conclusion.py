@@ -8,18 +8,9 @@ from rfauto.assessment import Assessment
 from rfauto.exposure import Evaluation
 from rfauto.report import summary
 from rfauto.report.exhibit import Block, Heading, Paragraph, table
-from rfauto.report.printing import plain
+from rfauto.report.printing import RULE_NAMES, plain, spelled_out
 
 _MOST_MISSING_NAMED = 12
-_SHORT_TITLES = {
-    "fcc-mpe": "FCC MPE",
-    "fcc-sar-exclusion": "FCC SAR exclusion",
-    "fcc-exemption": "FCC exemption",
-    "ised-mpe": "ISED reference level",
-    "ised-exemption": "ISED exemption",
-    "icnirp-1998": "ICNIRP 1998",
-    "icnirp-2020": "ICNIRP 2020",
-}
 
 
 def verdict(assessment: Assessment) -> Paragraph:
@@ -36,7 +27,7 @@ def overview(assessment: Assessment) -> Iterator[Block]:
         yield Paragraph(f"Missing: {'; '.join(missing[:_MOST_MISSING_NAMED])}{more}.", "warning")
     if lines := summary.lines(assessment):
         text = {
-            "Rule": [_SHORT_TITLES[line.rule] for line in lines],
+            "Rule": [RULE_NAMES[line.rule] for line in lines],
             "Radio": [line.radio for line in lines],
             "Worst case": [line.case for line in lines],
         }
@@ -48,9 +39,9 @@ def overview(assessment: Assessment) -> Iterator[Block]:
             "Result": [line.verdict for line in lines],
         }
         yield table("Summary" + (", of the points taken so far" if missing else ""), text, figures)
-    yield from (Paragraph(f"Warning: {text}", "warning") for text in assessment.warnings)
+    yield from (Paragraph(f"Warning: {spelled_out(text)}", "warning") for text in assessment.warnings)
     if assessment.defaults:
-        yield Paragraph(" ".join(assessment.defaults), "note")
+        yield Paragraph(spelled_out(" ".join(assessment.defaults)), "note")
 
 
 def conclusion(assessment: Assessment) -> Iterator[Block]:
@@ -60,7 +51,7 @@ def conclusion(assessment: Assessment) -> Iterator[Block]:
     if evaluation is None or assessment.verdict == "incomplete":
         return
     if assessment.verdict != "pass":
-        notes = dict.fromkeys(line.note for line in summary.lines(assessment) if line.note)
+        notes = dict.fromkeys(spelled_out(line.note) for line in summary.lines(assessment) if line.note)
         yield from map(Paragraph, notes)
     elif any(result.source.portable for result in evaluation.results):
         yield Paragraph("No SAR measurement is required.")

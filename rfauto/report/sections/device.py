@@ -54,7 +54,8 @@ def antennas(assessment: Assessment) -> Iterator[Block]:
     if correlations:
         yield Paragraph(
             "Chains that transmit at once are summed in mW, and take the directional gain of KDB 662911 D01, "
-            "for N antennas of gain Gk and NSS spatial streams."
+            "for N antennas of gain Gk and NSS spatial streams.",
+            leads_in=True,
         )
         yield Facts([(f"Signals: {name}", GAIN_FORMULAS[name]) for name in correlations])
 
@@ -81,7 +82,8 @@ def _measured(record: Record) -> Iterator[Block]:
     yield Paragraph(
         "The radio was put into its test mode on each channel below, and its power was measured at the antenna port, "
         "with the loss of the path added back. The average is taken while it transmits, so the duty cycle of the test "
-        "mode does not lower it."
+        "mode does not lower it.",
+        leads_in=True,
     )
     for radio, planned in record.plan.radios.items():
         entries = [(point, taken) for point, _, taken in record.points if point.radio == radio]

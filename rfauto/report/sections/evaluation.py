@@ -87,7 +87,7 @@ def _results_table(results: list[Result]) -> Block:
 def _together(group: GroupResult) -> Iterator[Block]:
     yield Heading(f"Together: {', '.join(group.radios)}", 2)
     if explanation := _SUMS.get(group.rule, _USUAL_SUM):
-        yield Paragraph(explanation)
+        yield Paragraph(explanation, leads_in=True)
     line = summary.group_line(group)
     steps = (
         [("Sum", f"{' + '.join(map(significant, group.terms))} = {line.value}, where 1 is allowed")]
@@ -96,7 +96,7 @@ def _together(group: GroupResult) -> Iterator[Block]:
     )
     if group.safe_distance_cm is not None:
         steps.append(("Safe distance", f"the sum reaches 1 at {printing.distance_up(group.safe_distance_cm)} cm"))
-    yield Facts([*steps, ("Result", f"{line.verdict}. {group.note or ''}".strip())])
+    yield Facts([*steps, ("Result", f"{line.verdict}. {printing.spelled_out(group.note)}".strip())])
 
 
 def _distance_plot(worst: list[Result], groups: list[GroupResult]) -> Plot | None:

@@ -40,7 +40,8 @@ def _density(limits: LimitTable, results: list[Result]) -> Iterator[Block]:
         f"{limits.citation}. {_IN_USE} Where E and H are given too, the density is that of a plane wave.", "note"
     )
     yield Paragraph(
-        "The far-field formula of OET Bulletin 65 predicts the exposure. It errs on the high side closer in."
+        "The far-field formula of OET Bulletin 65 predicts the exposure. It errs on the high side closer in.",
+        leads_in=True,
     )
     conversion = "; 1 mW/cm² is 10 W/m²" if limits.density_unit == "W/m²" else ""
     yield Facts(

@@ -27,7 +27,7 @@ def steps(result: Result, power_kind: str) -> list[tuple[str, str]]:
     value, limit = printing.value_and_limit(result)
     ratio = "" if result.ratio is None else f"{value} / {limit} = {printing.against(result.ratio, 1)} of the limit"
     margin = f", a margin of {printing.down(result.margin_db)} dB" if result.verdict == "pass" else ""
-    verdict = f"{printing.VERDICTS[result.verdict]}. {result.note or ''}".strip()
+    verdict = f"{printing.VERDICTS[result.verdict]}. {printing.spelled_out(result.note)}".strip()
     return [*found, ("Result", f"{ratio}{margin}: {verdict}" if ratio else verdict)]
 
 

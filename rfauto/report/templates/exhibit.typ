@@ -22,6 +22,8 @@
 #show heading.where(level: 2): set text(size: 11pt)
 #show heading: set block(above: 1.25em, below: 0.7em)
 
+#show regex("m?W/c?m²"): box // a unit is not broken at its slash
+
 #let panel(colour, body) = block(
   width: 100%, breakable: false, inset: (x: 3mm, y: 2.2mm), stroke: (left: 3pt + colour), fill: colour.lighten(90%), body,
 )

@@ -1,0 +1,25 @@
+import pytest
+from hypothesis import settings
+
+settings.register_profile("quick", max_examples=60, derandomize=True, deadline=None, database=None)
+settings.load_profile("quick")
+
+
+@pytest.fixture(autouse=True)
+def in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("RFAUTO_LAB", raising=False)
+
+
+@pytest.fixture(autouse=True)
+def never_broadcast(monkeypatch):
+    def refuse(*_):
+        raise AssertionError("list_resources broadcasts on the network")
+
+    monkeypatch.setattr("pyvisa.ResourceManager.list_resources", refuse)
+
+
+@pytest.fixture
+def no_plots(mocker):
+    """For tests that are not about them: drawing takes most of an exhibit's time."""
+    mocker.patch("rfauto.report.plots.draw", return_value=b"<svg/>")

@@ -210,7 +210,7 @@ def serve(port: int) -> None:
     from rfauto.web.server import serve_page
 
     exit_status, left_on = serve_page(
-        Path.cwd(), port, lambda url: click.echo(f"Open {url} in a browser. Ctrl-C ends it.", err=True)
+        Path(), port, lambda url: click.echo(f"Open {url} in a browser. Ctrl-C ends it.", err=True)
     )
     if left_on:
         click.echo(left_on_message(left_on), err=True)

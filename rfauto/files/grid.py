@@ -13,12 +13,16 @@ from typing import Any, NamedTuple
 from xml.etree.ElementTree import iterparse
 
 from rfauto.errors import InputError, did_you_mean
-from rfauto.files.text import MEGABYTE, decode, plain, read_bytes
+from rfauto.files.text import MEGABYTE, decode, garbled_at, plain, read_bytes
 
 MOST_ROWS = 250_000
 MOST_COLUMNS = 200
 LARGEST_UNPACKED_BYTES = 300 * MEGABYTE
 UNCALCULATED = "#formula"
+# Control characters, which no document can hold; and the full-width digits and signs of East Asian keyboards.
+_TIDY = dict.fromkeys((*range(32), *range(127, 160), 0xFFFE, 0xFFFF), " ") | {
+    ord(c) + 0xFEE0: c for c in "0123456789.+-()%"
+}
 
 
 class Line(NamedTuple):
@@ -40,8 +44,8 @@ def read_sheets(path: Path, sheet: str | None, encoding: str | None) -> tuple[li
     if data.startswith(b"PK\x03\x04"):
         return _workbook_sheets(data, path, sheet), []
     text, used = decode(data, path, encoding)
-    guessed = used == "cp1252" and not encoding and re.search(r"[^\x00-\x7f±²µ°–]", text)
-    warning = f"{path.name} is not UTF-8, and is read as cp1252. If names look wrong, give --encoding."
+    guessed = used == "cp1252" and not encoding and garbled_at(text)
+    warning = f"{path.name} is not UTF-8, and its names look wrong as cp1252. Give --encoding, such as gbk."
     return [Sheet(None, csv_lines(text, path), False)], [warning] if guessed else []
 
 
@@ -83,7 +87,10 @@ def _lines(rows: Iterable[tuple[int, list[str]]], path: Path) -> list[Line]:
     for number, written in rows:
         if number > MOST_ROWS + 100 and any(written):
             raise InputError(f"{path}: more than {MOST_ROWS:,} rows, the most that rfauto reads. Split it.")
-        cells = [" ".join(cell.split()) for cell in written]
+        cells = [
+            " ".join((cell if cell.isascii() and cell.isprintable() else cell.translate(_TIDY)).split())
+            for cell in written
+        ]
         while cells and not cells[-1]:
             cells.pop()
         if len(cells) > MOST_COLUMNS:

@@ -50,7 +50,7 @@ class LossTable:
 
 def read_loss(path: Path, inputs: Inputs | None = None) -> LossTable:
     # Latin-1 decodes any byte, so a comment in some code page never stops the read.
-    text = (inputs or Inputs()).read(path, encoding="latin-1")
+    text = (inputs or Inputs()).read(path, fallback="latin-1")
     logarithmic = False
     if re.fullmatch(r"\.(s\d+p|ts)", path.suffix.lower()):
         from rfauto.files.touchstone import read_touchstone  # scikit-rf takes a second to load

@@ -31,7 +31,7 @@ def read_points(text: str, path: Path) -> tuple[Points, bool]:
     if start is None:
         raise InputError(f"{path}: no rows of frequency and loss. rfauto reads .s2p, .ts and two-column .csv.")
     if not is_rs:
-        return _pairs(lines[start:], _unit_of_header(lines[:start], path), numbers, path), False
+        return _plain_table(lines[:start], lines[start:], numbers, path), False
     if keys.get("yaxisunit", "level_db") != "level_db":
         raise InputError(f"{path}: its unit is {keys['yaxisunit'].upper()}, so it is not the loss of a cable.")
     if keys.get("noofpoints", str(len(lines) - start)) != str(len(lines) - start):
@@ -46,24 +46,35 @@ def _two_columns(line: Line) -> Line:
     return Line(line.number, cells[0].split() if spaced else cells)
 
 
-def _unit_of_header(header: list[Line], path: Path) -> str:
+def _plain_table(header: list[Line], lines: list[Line], numbers: Numbers, path: Path) -> Points:
     for line in reversed(header):
-        if found := re.search(r"(?<![a-z])([kmg]?hz)\b", line.cells[0].lower()):
-            return found[1]
+        units = [re.search(r"(?<![a-z])([kmg]?hz)\b", cell.lower()) for cell in line.cells]
+        if found := next(((at, unit[1]) for at, unit in enumerate(units) if unit), None):
+            others = [at for at in range(len(line.cells)) if at != found[0]] or [1]
+            losses = (
+                others if len(others) == 1 else [at for at in others if re.search("db|loss", line.cells[at].lower())]
+            )
+            if len(losses) != 1:
+                raise InputError(f"{path}:{line.number}: which column is the loss? Keep just one in dB.")
+            return _pairs(lines, found[1], numbers, path, (found[0], losses[0]), len(others) + 1)
     raise InputError(f"{path}:1: the frequency has no unit. Put a header above it: `Frequency (MHz),Loss (dB)`.")
 
 
-def _pairs(lines: list[Line], unit: str, numbers: Numbers, path: Path) -> Points:
+def _pairs(
+    lines: list[Line], unit: str, numbers: Numbers, path: Path, columns: tuple[int, int] = (0, 1), width: int = 2
+) -> Points:
     if unit not in MHZ_PER:
         raise InputError(f"{path}: unknown frequency unit '{unit}'. Use Hz, kHz, MHz or GHz.")
     points, problems = [], []
     for line in lines:
         try:
-            if len(line.cells) != 2:
-                raise CellError(f"expected a frequency and a loss, and found {len(line.cells)} values")
-            points.append((numbers.parse(line.cells[0]) * MHZ_PER[unit], numbers.parse(line.cells[1])))
+            if len(line.cells) != width:
+                raise CellError(f"expected {width} values, with a frequency and a loss")
+            points.append(
+                (numbers.parse(line.cells[columns[0]]) * MHZ_PER[unit], numbers.parse(line.cells[columns[1]]))
+            )
         except CellError as error:
-            problems.append(f"{path}:{line.number}: {error}.")
+            problems.append(f"{path}:{line.number}: {error} (in '{' | '.join(line.cells)[:60]}').")
     if problems:
         raise InputError(*problems)
     return points

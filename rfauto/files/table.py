@@ -33,6 +33,9 @@ def read_table(
     sheets, warnings = read_sheets(path, options.sheet, options.encoding)
     layout = find_layout(sheets, options.columns, path)
     columns = headers.settle(layout.columns, f"{path}:{layout.header.number}")
+    columns = [
+        replace(one, field=None) if one.field == "radio" and _is_blank(one, layout.lines) else one for one in columns
+    ]
     numeric = [column.index for column in columns if column.field in headers.KINDS]
     numbers = Numbers.for_cells(line.cells[at] for line in layout.lines for at in numeric if at < len(line.cells))
     if layout.sheet.numbers_are_exact:
@@ -51,6 +54,11 @@ def read_table(
         elif row := reader.read(line, count := count + 1):
             rows.append(row)
     rows = list(_with_chains_summed(rows, reader.problems, path))
+    for row in rows:
+        if {"total", "sum"} & {row.source.radio.lower(), (row.source.mode or "").lower()}:
+            reader.problems.append(
+                f"{path}:{row.line}: a total of no chains. Delete it, or put it in a `chain` column."
+            )
     for row in rows if gain_required else ():
         if not row.missing and (problem := missing_gain(row.source, rules)):
             lacks_column = not any(column.field and column.field.endswith("gain") for column in columns)
@@ -61,6 +69,10 @@ def read_table(
     understanding = [f"Sheet '{layout.sheet.name}'."] if layout.sheet.name else []
     understanding += _describe(columns, remarks)
     return Table(rows, understanding, [*warnings, *reader.warnings, *_assumptions(columns, rows, options)])
+
+
+def _is_blank(column: Column, lines: list[Line]) -> bool:
+    return not any("".join(line.cells[column.index : column.index + 1]) for line in lines)
 
 
 def _check_units(columns: list[Column], lines: list[Line], where: str) -> None:
@@ -186,8 +198,11 @@ def _describe(columns: list[Column], remarks: list[int]) -> list[str]:
 
 def _assumptions(columns: list[Column], rows: list[TableRow], options: TableOptions) -> Iterator[str]:
     fields = {column.field for column in columns}
+    radios = dict.fromkeys(row.source.radio for row in rows)
+    if len({re.sub(r"\W", "", name.casefold()) for name in radios}) < len(radios):
+        yield f"Names that differ only in case or punctuation count as different radios: {', '.join(radios)}."
     if "radio" not in fields:
-        yield "The table has no radio column, so all rows count as one radio and nothing is summed."
+        yield "The table names no radio, so all rows count as one radio and nothing is summed."
     if "distance" not in fields and options.distance_cm is None:
         yield "No distance is given, so 20 cm is assumed."
     if "correlation" not in fields and any(row.source.chain_gains_dbi for row in rows):

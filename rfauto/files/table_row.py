@@ -161,6 +161,8 @@ class RowReader:
             low_mhz, high_mhz = self._numbers.range_mhz(text, unit)
             if unit != "mhz" and low_mhz > _HIGHEST_FREQUENCY_MHZ:
                 raise CellError(f'above 300 GHz. If the column is in MHz: --column "{column.header}=frequency_mhz"')
+            if unit == "mhz" and self._numbers.decimal_comma and re.fullmatch(r"\d\.\d{3}", text):
+                raise CellError("ambiguous: among decimal commas, the point may be a thousands separator. Leave it out")
             if unit == "mhz" and any(low <= low_mhz <= high for low, high in _WIFI_BANDS_GHZ):
                 if not column.exact:
                     raise CellError(f'that looks like GHz. Say which: --column "{column.header}=frequency_ghz" or _mhz')

@@ -2,6 +2,8 @@
 
 import codecs
 import os
+import re
+import unicodedata
 from pathlib import Path
 
 from rfauto.errors import InputError
@@ -34,18 +36,24 @@ def read_bytes(path: Path, largest_bytes: int = LARGEST_FILE_BYTES) -> bytes:
 
 
 def plain(text: str) -> str:
-    return text.translate(_LOOKALIKES)
+    return unicodedata.normalize("NFC", text.translate(_LOOKALIKES))
+
+
+def garbled_at(text: str) -> int | None:
+    """Of text that was read as cp1252: the first line that is not like any Western language."""
+    found = re.search(r"[^\x00-\x7f]{3}|[ÃÂ][^\x00-\x7f]|[^\x00-\x7fÀ-ÿŒœŠšŽž±²³µ°§©®™€·–—…\u2018-\u201e]", text)
+    return text.count("\n", 0, found.start()) + 1 if found else None
 
 
 def one_line(text: str | None) -> str | None:
     return text and (" ".join("".join(letter if letter.isprintable() else " " for letter in text).split()) or None)
 
 
-def decode(data: bytes, path: Path, encoding: str | None = None) -> tuple[str, str]:
-    """The text with plain line ends, and its encoding: as marked, as given, else UTF-8, else cp1252."""
+def decode(data: bytes, path: Path, encoding: str | None = None, fallback: str = "cp1252") -> tuple[str, str]:
+    """The text with plain line ends, and its encoding: as marked, as given, else UTF-8, else the fallback."""
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     known = marked or encoding or _unmarked_utf16(data)
-    for candidate in [known] if known else ["utf-8", "cp1252"]:
+    for candidate in [known] if known else ["utf-8", fallback]:
         try:
             text = data.decode(candidate)
         except LookupError:
@@ -74,15 +82,17 @@ class Inputs:
         self.texts: dict[str, str] = {}
         self._stored = stored or {}
 
-    def read(self, path: Path, largest_bytes: int = LARGEST_FILE_BYTES, *, encoding: str | None = None) -> str:
+    def read(self, path: Path, largest_bytes: int = LARGEST_FILE_BYTES, *, fallback: str = "cp1252") -> str:
         key = self.key(path)
         if key not in self.texts:
             stored = self._stored.get(path.as_posix(), self._stored.get(key))
             if stored is not None and not path.exists():
                 self.texts[key] = stored
             else:
-                data = read_bytes(path, largest_bytes)
-                self.texts[key] = decode(data, path, _unmarked_utf16(data) or encoding)[0]
+                text, used = decode(read_bytes(path, largest_bytes), path, fallback=fallback)
+                if used == "cp1252" and (line := garbled_at(re.sub(r"(?m)(^|\s)#.*", r"\1", text))):
+                    raise InputError(f"{path}:{line}: text in an unknown code page. Save the file as UTF-8.")
+                self.texts[key] = text
         return self.texts[key]
 
     @staticmethod

@@ -194,7 +194,8 @@ class Run:
             try:
                 self._station.recover(step, fault)
             except BenchError as error:
-                faults.append(str(error))
+                same = str(error) == f"{radio}: {fault}"
+                faults.append("Switching it off failed in the same way." if same else str(error))
             self._record(AttemptEntry(key=step.key, label=label, attempt=attempt, fault=str(fault)))
             if len(faults) > 1 or isinstance(fault, OverloadError) or attempt == ATTEMPTS:
                 break

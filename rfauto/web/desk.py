@@ -28,7 +28,7 @@ class State:
     phase: str = "idle"  # then running, stopping, finished
     device: str = ""
     simulated: bool = False
-    transmitter: str = "off"  # on, or unknown
+    transmitter: str = "off"
     activity: str = ""
     total: int = 0
     left: str = ""
@@ -36,13 +36,12 @@ class State:
     notices: list[str] = field(default_factory=list)
     prompt: dict[str, Any] | None = None
     fault: str | None = None
-    alarm: str | None = None
     result: dict[str, Any] | None = None
 
 
 class Desk:
     def __init__(self, name_of: Callable[[Path], str]) -> None:
-        self.left_on: tuple[str, ...] = ()
+        self.left_on: tuple[str, ...] = ()  # until a later run has reached its radios
         self._name_of, self._state = name_of, State()
         self._turn = threading.Lock()
         self._answered = threading.Event()
@@ -52,7 +51,9 @@ class Desk:
 
     def snapshot(self) -> dict[str, Any]:
         with self._turn:
-            return vars(self._state) | {"points": list(self._state.points), "notices": list(self._state.notices)}
+            state = vars(self._state) | {"points": list(self._state.points), "notices": list(self._state.notices)}
+            alarm = {"transmitter": "unknown", "alarm": left_on_message(self.left_on)} if self.left_on else {}
+            return state | alarm
 
     def start(self, job: Job) -> None:
         with self._turn:
@@ -65,7 +66,7 @@ class Desk:
         """An earlier run; or for None, the form again."""
         with self._turn:
             self._refuse_if_busy()
-            self._state, self.left_on = State(), ()
+            self._state = State()
             if finished:
                 self._conclude(finished)
 
@@ -88,6 +89,7 @@ class Desk:
             state = self._state
             match event:
                 case Planned():
+                    self.left_on = ()
                     state.device, state.simulated, state.total = event.device, event.simulated, event.points
                     state.points = [_row(point, taken) for point, taken in event.already_taken]
                     state.left, state.activity = printing.duration(event.likely_s), ""
@@ -128,11 +130,10 @@ class Desk:
             self._conclude(finished)
 
     def _conclude(self, finished: Finished) -> None:
-        state, self.left_on = self._state, finished.left_on
+        state, self.left_on = self._state, finished.left_on or self.left_on
         state.phase, state.activity, state.left = "finished", "", ""
         state.fault = str(finished.fault) if finished.fault else None
-        state.transmitter = "unknown" if finished.left_on else "off"
-        state.alarm = left_on_message(finished.left_on) if finished.left_on else None
+        state.transmitter = "off"
         if (assessment := finished.assessment) and assessment.record:
             state.device, state.simulated = assessment.record.plan.device.name, assessment.simulated
             state.total = len(assessment.record.points)

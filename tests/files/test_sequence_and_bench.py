@@ -161,6 +161,12 @@ def test_any_encoding_and_line_end(encoding, line_end):
     assert (device.name, device.firmware, device.serial_number) == ("Türsensor", "1.10", "00123")
 
 
+def test_another_code_page_is_not_taken_for_cp1252():
+    Path("s.yaml").write_bytes(GOOD.replace("Türsensor", "门磁传感器").encode("gbk"))
+    with pytest.raises(InputError, match=r"s\.yaml:3: .* Save the file as UTF-8"):
+        load_sequence(Path("s.yaml"))
+
+
 def test_the_nearest_level_sets_the_power():
     modes = (
         "[ble-1m, {name: ble-2m, power_setting: 4, channels: [0, {channel: 39, power_setting: 0, expected_dbm: 1}]}]"

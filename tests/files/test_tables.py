@@ -112,6 +112,8 @@ def test_forms_that_all_say_100_mw_into_a_gain_of_2_at_25_cm(text):
         ("frequency_mhz,field_dbuv_m\n2440,90", "field_distance_m"),
         ('mode,frequency_mhz,power_dbm,gain_dbi\na,2440,3,2\n"b,2440,50,2\nc,2440,3,2', "quote"),
         ("mode,frequency_mhz,power_dbm,gain_dbi\na,2440,3,2\nb;2440;50;2\nc,2440,3,2", "t.csv:3: "),
+        ("frequency_mhz;power_dbm;gain_dbi\n1.850;3,5;2.15", "thousands separator"),
+        ("radio,frequency_mhz,power_dbm,gain_dbi\na,2440,3,2\nTotal,2440,3,2", "t.csv:3: a total"),
         ("", "the file is empty"),
     ],
 )
@@ -158,7 +160,18 @@ def test_options_override_the_table():
 def test_a_mode_with_no_figures_is_not_dropped_in_silence():
     result = evaluated(write("t.csv", "mode,frequency_mhz,eirp_dbm\nb\n,2412,1\ng,,\nn,2412,1"))
     assert [row["mode"] for row in result["results"]] == ["b", "n"]
-    assert result["warnings"][0] == "Line 4 names 'g' and has no figures, so it is not judged."
+    assert "Line 4 names 'g' and has no figures, so it is not judged." in result["warnings"]
+
+
+def test_names_are_tidied_and_doubts_about_them_are_said():
+    write(
+        "t.csv", "radio,frequency_mhz,eirp_dbm\nGera\u0308t\x07,\uff12\uff14\uff14\uff10,1\nGerät,2440,1\nGERÄT,2440,1"
+    )
+    result = evaluated("t.csv")
+    assert result["simultaneous"][0]["radios"] == ["Gerät", "GERÄT"]
+    assert any("count as different radios" in text for text in result["warnings"])
+    Path("t.csv").write_bytes("mode,frequency_mhz,eirp_dbm\nРежим,2440,1".encode("cp1251"))  # noqa: RUF001
+    assert any("--encoding" in text for text in evaluated("t.csv")["warnings"])
 
 
 def test_blank_names_are_those_of_the_line_above():

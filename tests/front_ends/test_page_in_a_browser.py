@@ -106,6 +106,9 @@ def test_errors_and_the_alarm(page, server):
         see(page, "#question", "connect bt")
         page.keyboard.press("Enter")
         see(page, "#alarm", "THE TRANSMITTER MAY STILL BE ON", "alarm")
+    page.click("#back")
+    see(page, "#setup", "New run")
+    see(page, "#transmitter", "MAY STILL BE ON")
     server.send_signal(signal.SIGTERM)
     assert server.wait(60) == 3
     see(page, "#offline", "cannot tell whether the transmitter is on", "offline")

@@ -3,6 +3,7 @@
 pip install ".[benchmarks]" && python benchmarks/speed.py
 """
 
+import multiprocessing
 import os
 import random
 import shutil
@@ -12,7 +13,9 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from unittest import mock
 
@@ -35,7 +38,8 @@ class Stopwatch(Pace):
 
     def __init__(self) -> None:
         super().__init__()
-        self.waited_s = 0.0
+        self.waited_s = self.synced_s = 0.0
+        self._fsync = os.fsync
         self.moments: list[tuple[float, float]] = []
 
     def wait(self, seconds: float) -> None:
@@ -43,9 +47,14 @@ class Stopwatch(Pace):
         super().wait(seconds)
         self.waited_s += time.perf_counter() - started
 
+    def fsync(self, descriptor: int) -> None:
+        started = time.perf_counter()
+        self._fsync(descriptor)
+        self.synced_s += time.perf_counter() - started
+
     def tell(self, event: Event) -> None:
         if isinstance(event, Taken):
-            self.moments.append((time.perf_counter() - self.waited_s, time.process_time()))
+            self.moments.append((time.process_time() + self.synced_s, time.perf_counter() - self.waited_s))
 
     def ask(self, prompt: Prompt, pace: Pace) -> None:
         """Needs no time for it."""
@@ -66,7 +75,9 @@ def demo(name: str, job: Callable[[Served], list[float]], instrument: str, repea
     runs = []
     for _ in range(repeats):
         with served(DEMO, Simulation(instrument=instrument, realistic=True)) as bench:
-            averages_dbm = job(bench)
+            # In a new process, as a user's would be: what is loaded on first use counts.
+            with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+                averages_dbm = process.submit(job, bench).result()
         assert len(averages_dbm) == 21
         assert abs(averages_dbm[11] - 11.51) < 0.1
         runs.append((bench.span_s, bench.floor_s))
@@ -80,12 +91,15 @@ def per_point(points: int, profile: str, mode: str, instrument: str) -> None:
     sequence = Path("many.yaml")
     sequence.write_text(f"format: 1\nradios:\n  eut: {{{radio}, antennas: [{antennas}]}}\n")
     watch = Stopwatch()
-    with served(sequence, Simulation(instrument=instrument)) as bench:
+    with served(sequence, Simulation(instrument=instrument)) as bench, mock.patch("os.fsync", watch.fsync):
         with_rfauto(bench, sequence, watch)
-    wall_ms, cpu_ms = (
-        1000 * (last - first) / (points - 1) for first, last in zip(watch.moments[0], watch.moments[-1], strict=True)
+    own_ms, wall_ms = (
+        1000 * statistics.median(later - earlier for earlier, later in pairwise(clock))
+        for clock in zip(*watch.moments, strict=True)
     )
-    print(f"{points} points, {profile} on {instrument}: {wall_ms:.2f} ms each; rfauto's processor time {cpu_ms:.2f} ms")
+    print(
+        f"{points} points, {profile} on {instrument}: own {own_ms:.2f} ms each, with the simulator's {wall_ms:.2f} ms"
+    )
 
 
 def timed(command: list[str], repeats: int) -> tuple[float, float]:

@@ -190,11 +190,10 @@ def simulate(sequence: Path, bench_out: Path, **given: Any) -> None:
         for radio in bench.radios:
             click.echo(f"SIMULATED radio {radio} at {bench.port(radio)}", err=True)
         click.echo(f"Serving until Ctrl-C. In another terminal: rfauto run {sequence} --bench {bench_out}", err=True)
-        try:
-            pace.wait(float("inf"))
-        finally:
-            if given["realistic"]:
-                click.echo(f"The hardware itself needed {bench.world.clock.floor_s:.3f} s.", err=True)
+        exit_status = pace.wait_for_stop()
+        if given["realistic"]:
+            click.echo(f"The hardware itself needed {bench.world.clock.floor_s:.3f} s.", err=True)
+    raise SystemExit(exit_status)
 
 
 @click.command()

@@ -1,10 +1,10 @@
 """An assessment, or an audit, on the screen."""
 
+import sys
 from collections.abc import Container
 from dataclasses import asdict
 from itertools import groupby
 
-import click
 from rich.text import Text
 
 from rfauto.assessment import Assessment
@@ -22,7 +22,7 @@ def show(assessment: Assessment, as_json: bool, *, every_row: bool = False, alre
     for text in (*assessment.understanding, *assessment.defaults):
         messages.say(text, "dim")
     if as_json:
-        click.echo(result_json.as_json(result_json.result_data(assessment)))
+        _print_json(result_json.result_parts(assessment))
     elif assessment.verdict != "incomplete":  # the rows of half a run would each say PASS
         _show_lines(screen, assessment, every_row and len(assessment.rows) <= _MOST_ROWS_SHOWN)
     warnings = [text for text in assessment.warnings if text not in already_said]
@@ -33,6 +33,11 @@ def show(assessment: Assessment, as_json: bool, *, every_row: bool = False, alre
     if assessment.simulated:
         screen.say(summary.SIMULATED, "bold magenta")
     screen.say(summary.headline(assessment), _STYLES[printing.VERDICTS[assessment.verdict]])
+
+
+def _print_json(parts: dict[str, object]) -> None:
+    sys.stdout.writelines(result_json.json_pieces(parts))
+    sys.stdout.flush()
 
 
 def _show_lines(screen: Screen, assessment: Assessment, every_row: bool) -> None:
@@ -67,7 +72,7 @@ def show_findings(table: Table, findings: list[Finding], as_json: bool) -> None:
     for text in table.warnings:
         messages.say(f"Warning: {text}", "yellow")
     if as_json:
-        click.echo(result_json.as_json({"findings": [asdict(finding) for finding in findings]}))
+        _print_json({"findings": map(asdict, findings)})
     labels = {row.number: row.source.label for row in table.rows}
     for finding in findings:
         screen.say(f"Row {finding.row} ({labels[finding.row]}), {finding.column}", "bold")

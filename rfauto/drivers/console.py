@@ -85,8 +85,7 @@ class ConsoleRadio:
 
     def _get_in_step(self) -> None:
         link = self._link
-        link.open()
-        link.drain(binary=False)
+        link.start_afresh(binary=False)
         # Also ends any half-typed line. A console that ignores an empty one still has to answer the stop commands.
         link.write(self._profile.line_end.encode(), binary=False)
         reply = self._collect("", min(link.settings.timeout_s, 0.7), None)[0]

@@ -28,8 +28,7 @@ class DtmRadio:
         self._payload_bytes = LONGEST_PAYLOAD
 
     def switch_off(self) -> None:
-        self._link.open()
-        self._link.drain(binary=True)  # the pause also makes the firmware drop half a word
+        self._link.start_afresh(binary=True)  # the pause also makes the firmware drop half a word
         if (reply := self._exchange(_END)) != _REFUSED and not reply & _PACKET_REPORT:  # some refuse End when idle
             raise self._link.no_reply("Test End", reply.to_bytes(2))
         self._command(_RESET, "Reset")

@@ -30,8 +30,7 @@ class _Hci:
         """Nothing outlasts the end of a test."""
 
     def _get_in_step(self) -> None:
-        self._link.open()
-        self._link.drain(binary=True)
+        self._link.start_afresh(binary=True)
         self._received = b""
 
     def _command(self, opcode: int, parameters: bytes = b"") -> bytes:

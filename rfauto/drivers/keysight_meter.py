@@ -71,7 +71,7 @@ class KeysightMeter:
         scpi.set(f"{self._sense}:SWE1:TIME", gate_s)
         scpi.set(f"{self._sense}:AVER:COUN", bursts)
         scpi.link.write(f"INIT{self._suffix}")
-        if not scpi.completes_within(wait_s):
+        if not scpi.completes_within(wait_s, (gate_s, bursts)):
             scpi.abort(f"ABOR{self._suffix}")
             return None
         return self._fetch(1, 0.0)[0]

@@ -62,7 +62,7 @@ class NrpSensor:
         scpi.set("SENS:TIM:EXCL:STOP", _EDGE_S)
         scpi.set("SENS:AVER:COUN", bursts)
         scpi.link.write("INIT:IMM")
-        if not scpi.completes_within(2 * wait_s):  # the chopper takes every burst twice
+        if not scpi.completes_within(2 * wait_s, bursts):  # the chopper takes every burst twice
             scpi.abort()
             return None
         return self._fetch_dbm()

@@ -32,6 +32,12 @@ class Pace:
             time.sleep(min(left_s, GLANCE_S))
             self.check()
 
+    def wait_for_stop(self) -> int:
+        """For a server. Returns the exit status that the request stands for."""
+        while not self._exit_status:
+            time.sleep(GLANCE_S)
+        return self._exit_status
+
     @contextmanager
     def shielded(self) -> Iterator[None]:
         """For switching off, which no second Ctrl-C may interrupt."""

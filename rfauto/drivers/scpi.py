@@ -2,6 +2,7 @@
 
 import re
 import time
+from collections.abc import Hashable
 
 from rfauto.drivers.visa_link import VisaLink
 from rfauto.errors import BenchError, OverloadError, RefusedError
@@ -21,6 +22,7 @@ class Scpi:
     def __init__(self, link: VisaLink) -> None:
         self.link, self.name = link, link.name
         self._settings: dict[str, str] = {}
+        self._busy_s: dict[Hashable, float] = {}
 
     def identify(self) -> str:
         identity = self.link.query("*IDN?")
@@ -85,16 +87,23 @@ class Scpi:
                 raise BenchError(f'"{self.name}" is still busy. Restart it.')
             self.link.pace.wait(0.005)
 
-    def completes_within(self, wait_s: float) -> bool:
-        """For an operation that may never end: a query would block, and over USB nothing could free it."""
+    def completes_within(self, wait_s: float, kind: Hashable = None) -> bool:
+        """For an operation that may never end: a query would block, and over USB nothing could free it.
+
+        Polling starts shortly before the last operation of this `kind` was last seen busy.
+        """
         self.link.write("*OPC")
         started = time.monotonic()
+        busy_s = 0.9 * self._busy_s.pop(kind, 0.0)
+        self.link.pace.wait(busy_s)
         while True:
             asked_after_s = time.monotonic() - started
             if int(self.number("*ESR?")) & 1:
+                self._busy_s |= {} if kind is None else {kind: busy_s}
                 return True
             if asked_after_s > wait_s:
                 return False
+            busy_s = asked_after_s
             self.link.pace.wait(min(0.02, asked_after_s / 50))
 
     def abort(self, command: str = "ABOR") -> None:

@@ -37,9 +37,15 @@ class SerialLink:
         self._port: serial.Serial | None = None
         self._socket: socket.socket | None = None
 
+    def start_afresh(self, *, binary: bool) -> None:
+        """Opens the port; or if it is open, drops whatever is still to come of earlier replies."""
+        if self._port is None:
+            self.open()
+            self.read(0, binary=binary)
+        else:
+            self.drain(binary=binary)
+
     def open(self) -> None:
-        if self._port is not None:
-            return
         settings = self.settings
         with self._closing_on_failure():
             port = serial.serial_for_url(

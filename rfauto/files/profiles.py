@@ -10,7 +10,6 @@ from rfauto.files.document import Problems, load
 from rfauto.files.profile_models import (
     KINDS,
     PLACEHOLDER,
-    AnalyzerProfile,
     AnyProfile,
     ConsoleProfile,
     Input,
@@ -59,8 +58,11 @@ def find_profile(name: str, holder: Path, inputs: Inputs, *kinds: type[ProfileT]
 
 
 def profile_by_identity(identity: str) -> InstrumentProfile | None:
-    profiles: dict[str, InstrumentProfile] = shipped_profiles(MeterProfile, AnalyzerProfile)
-    return next((one for one in profiles.values() if re.search(one.identity, identity, re.IGNORECASE)), None)
+    for name, path in _shipped_paths().items():
+        profile = _shipped(name) if b"identity:" in path.read_bytes() else None  # parsing them all takes 0.2 s
+        if isinstance(profile, InstrumentProfile) and re.search(profile.identity, identity, re.IGNORECASE):
+            return profile
+    return None
 
 
 @cache

@@ -10,7 +10,7 @@ from rfauto.files.lab import Lab
 from rfauto.report import formats, sheets
 from rfauto.report.compose import Cover
 from rfauto.report.junit import junit_xml
-from rfauto.report.result_json import as_json, result_data
+from rfauto.report.result_json import json_pieces, result_parts
 from rfauto.sequencer.storage import write_atomically
 
 EXHIBIT = "exhibit.html"
@@ -20,7 +20,7 @@ _RESULT, _MEASUREMENTS, _JUNIT, _TRACES = "result.json", "measurements.csv", "ju
 def write_outputs(folder: Path, assessment: Assessment, lab: Lab) -> None:
     record = assessment.record
     assert record
-    write_atomically(folder / _RESULT, as_json(result_data(assessment)).encode() + b"\n")
+    write_atomically(folder / _RESULT, "".join(json_pieces(result_parts(assessment))).encode())
     write_atomically(folder / _MEASUREMENTS, sheets.measurements_csv(record))
     write_atomically(folder / _JUNIT, junit_xml(assessment))
     for number, (point, _, taken) in enumerate(record.points, 1):

@@ -9,10 +9,10 @@ from rfauto.exposure.units import from_db, to_db, total_dbm
 from rfauto.files.profile_models import Input
 from rfauto.methods.reading import ABSENT_BELOW_DB, Reading, Signal, SignalError, check_input_level
 
-_GATES_S = (20e-6, 80e-6, 320e-6, 1280e-6, 5120e-6)
-_BURSTS_AVERAGED = 4
+_GATES_S = (80e-6, 320e-6, 1280e-6)
+_BURSTS_AVERAGED, _SHORT_BURSTS_AVERAGED = 4, 16
 _GATE_OVERRUN_DB = 0.05  # a gate that reads this much lower than a shorter one reaches past the burst
-_TWO_GATES_OVERRUN_DB = 5.0  # four times the gate reads 6 dB lower only if the shorter one overran too
+_FIRST_GATE_OVERRUN_DB = 2.5  # half the gate reads 3 dB higher only if it overran too
 _FLAT_ENVELOPE_DB = 0.03  # a peak this close to the average leaves no room for gaps
 _FLAT_THOUGH_WEAK_DB = 0.1
 _STEADY_DB = 0.2
@@ -137,24 +137,25 @@ class MeterMethod:
 
     def _find_burst(self, trigger_dbm: float) -> tuple[float | None, float | None]:
         """The average and the gate that gave it: gates grow until one reaches past the end of the burst."""
-        gates_s: tuple[float | None, ...] = (None,) if self._meter.finds_burst_end else _GATES_S
-        if self._meter.read_burst(trigger_dbm, gates_s[0], 1, self._wait_s(1)) is None:
-            return None, None
-        readings_dbm: list[float] = []
-        for gate_s in gates_s:
-            readings_dbm.append(self._burst_dbm(trigger_dbm, gate_s))
-            if readings_dbm[-1] < max(readings_dbm[-2:]) - _GATE_OVERRUN_DB:
+        gate_s = None if self._meter.finds_burst_end else _GATES_S[0]
+        inside_dbm = self._meter.read_burst(trigger_dbm, gate_s, 1, self._wait_s(1))
+        if inside_dbm is None or gate_s is None:
+            return None if inside_dbm is None else self._burst_dbm(trigger_dbm, None), None
+        for longer_s in _GATES_S[1:]:
+            longer_dbm = self._burst_dbm(trigger_dbm, longer_s, 1)
+            if longer_dbm < inside_dbm - _GATE_OVERRUN_DB:
                 break
-        if len(readings_dbm) == 1:
-            return readings_dbm[0], None
-        if readings_dbm[1] < readings_dbm[0] - _TWO_GATES_OVERRUN_DB:
-            raise SignalError("the bursts are shorter than 30 µs, too short to gate. Set the radio to longer packets.")
-        # The last gate overran, and the one before it may have by too little to see. Half of that one has not.
-        gate_s = max(_GATES_S[len(readings_dbm) - 2] / 2, _GATES_S[0])
-        return self._burst_dbm(trigger_dbm, gate_s), gate_s
+            gate_s, inside_dbm = longer_s, longer_dbm
+        # Even that gate may have overrun by too little to see. Half of it has not.
+        gate_s /= 2
+        burst_dbm = self._burst_dbm(trigger_dbm, gate_s)
+        if burst_dbm > inside_dbm + _FIRST_GATE_OVERRUN_DB:
+            raise SignalError("the bursts are shorter than 45 µs, too short to gate. Set the radio to longer packets.")
+        return burst_dbm, gate_s
 
-    def _burst_dbm(self, trigger_dbm: float, gate_s: float | None) -> float:
-        burst_dbm = self._meter.read_burst(trigger_dbm, gate_s, _BURSTS_AVERAGED, self._wait_s(_BURSTS_AVERAGED))
+    def _burst_dbm(self, trigger_dbm: float, gate_s: float | None, bursts: int | None = None) -> float:
+        bursts = bursts or (_SHORT_BURSTS_AVERAGED if gate_s and gate_s < _GATES_S[0] else _BURSTS_AVERAGED)
+        burst_dbm = self._meter.read_burst(trigger_dbm, gate_s, bursts, self._wait_s(bursts))
         if burst_dbm is None:
             raise SignalError(f'"{self._name}" stopped triggering. Check the cable and the radio\'s power supply.')
         return burst_dbm

@@ -1,6 +1,7 @@
 """The result as JSON, for scripts. Nothing is rounded here."""
 
 import json
+from collections.abc import Iterator
 from typing import Any
 
 from rfauto.assessment import Assessment
@@ -12,28 +13,37 @@ from rfauto.sequencer.record import Measurement
 RESULT_FORMAT = 1
 
 
-def result_data(assessment: Assessment) -> dict[str, Any]:
+def result_parts(assessment: Assessment) -> dict[str, Any]:
+    """Its long lists are iterators, so that 100,000 rows need not all be in memory once more."""
     evaluation, record = assessment.evaluation, assessment.record
     return {
         "format": RESULT_FORMAT,
         "verdict": assessment.verdict,
         "simulated": assessment.simulated,
-        "warnings": list(assessment.warnings),
-        "defaults": list(assessment.defaults),
-        "missing": assessment.missing,
-        "points": [_point(point, taken) for point, _, taken in record.points if taken] if record else [],
-        "results": [_result(result) for result in evaluation.results] if evaluation else [],
-        "simultaneous": [_group(group) for group in evaluation.simultaneous] if evaluation else [],
+        "warnings": iter(assessment.warnings),
+        "defaults": iter(assessment.defaults),
+        "missing": iter(assessment.missing),
+        "points": (_point(point, taken) for point, _, taken in (record.points if record else ()) if taken),
+        "results": map(_result, evaluation.results if evaluation else ()),
+        "simultaneous": map(_group, evaluation.simultaneous if evaluation else ()),
     }
 
 
-def as_json(data: object) -> str:
-    """One line for each entry of a list: easy to read, and quick to write for 100,000 rows."""
-    if isinstance(data, dict):
-        return "{\n" + ",\n".join(f"{json.dumps(key)}: {as_json(value)}" for key, value in data.items()) + "\n}"
-    if isinstance(data, list) and data:
-        return "[\n" + ",\n".join(f"  {json.dumps(item, allow_nan=False)}" for item in data) + "\n]"
-    return json.dumps(data)
+def result_data(assessment: Assessment) -> dict[str, Any]:
+    return {key: list(part) if isinstance(part, Iterator) else part for key, part in result_parts(assessment).items()}
+
+
+def json_pieces(parts: dict[str, Any]) -> Iterator[str]:
+    """With one line for each entry of a list."""
+    for index, (key, part) in enumerate(parts.items()):
+        yield f'{"," if index else "{"}\n"{key}": '
+        if isinstance(part, Iterator):
+            yield "["
+            yield from (f"{',' if at else ''}\n  {json.dumps(entry)}" for at, entry in enumerate(part))
+            yield "]"
+        else:
+            yield json.dumps(part)
+    yield "\n}\n"
 
 
 def _point(point: Point, taken: Measurement) -> dict[str, Any]:

@@ -2,6 +2,8 @@
 
 import time
 
+_SLEEP_OVERSHOOT_S = 0.0002
+
 
 class Clock:
     def __init__(self, realistic: bool) -> None:
@@ -21,8 +23,10 @@ class Clock:
 
     @staticmethod
     def wait_until(moment: float) -> None:
-        if (left_s := moment - time.monotonic()) > 0:
-            time.sleep(left_s)
+        if (left_s := moment - time.monotonic()) > _SLEEP_OVERSHOOT_S:
+            time.sleep(left_s - _SLEEP_OVERSHOOT_S)
+        while time.monotonic() < moment:  # a sleep runs over, which would be counted against the client
+            pass
 
     @property
     def floor_s(self) -> float:

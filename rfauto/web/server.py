@@ -7,7 +7,7 @@ from pathlib import Path
 
 import uvicorn
 
-from rfauto.errors import InputError, StoppedError
+from rfauto.errors import InputError
 from rfauto.jobs.signals import stopping_on_signals
 from rfauto.web.app import create_app
 from rfauto.web.desk import Desk
@@ -28,10 +28,7 @@ def serve_page(folder: Path, port: int, announce: Callable[[str], None]) -> tupl
     with stopping_on_signals() as pace:
         thread.start()
         announce(f"http://127.0.0.1:{port}/")
-        try:
-            pace.wait(float("inf"))
-        except StoppedError as stop:
-            exit_status = stop.exit_status
+        exit_status = pace.wait_for_stop()
         desk.stop(wait=True)
         server.should_exit = True
         thread.join(5)

@@ -15,7 +15,7 @@ class Firmware(Device):
 
     def __init__(self, transmitter: Transmitter, baud: int) -> None:
         self.transmitter, self._baud = transmitter, baud
-        self.received = b""
+        self.received = bytearray()
         self.boot()
 
     @abstractmethod

@@ -74,10 +74,10 @@ def with_rfauto(bench: Served, sequence: Path = DEMO, watch: Stopwatch | None = 
 def demo(name: str, job: Callable[[Served], list[float]], instrument: str, repeats: int = REPEATS) -> None:
     runs = []
     for _ in range(repeats):
-        with served(DEMO, Simulation(instrument=instrument, realistic=True)) as bench:
-            # In a new process, as a user's would be: what is loaded on first use counts.
-            with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-                averages_dbm = process.submit(job, bench).result()
+        # In a new process, as a user's would be: what is loaded on first use counts.
+        process = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
+        with served(DEMO, Simulation(instrument=instrument, realistic=True)) as bench, process:
+            averages_dbm = process.submit(job, bench).result()
         assert len(averages_dbm) == 21
         assert abs(averages_dbm[11] - 11.51) < 0.1
         runs.append((bench.span_s, bench.floor_s))

@@ -30,7 +30,7 @@ DIALECTS = {
     "keysight-x": Dialect(
         before_reset=("INST:SEL SA",),  # *RST presets only the mode that is selected
         setup=("CONF:SAN", "AVER:TYPE RMS", "FORM:BORD SWAP", "DISP:WIND:TRAC:Y:RLEV:OFFS 0"),
-        where_supported=("CORR:SA:GAIN 0", "CORR:CSET:ALL OFF"),  # external gain and corrections outlive *RST
+        where_supported=("CORR:SA:GAIN 0", "CORR:CSET:ALL:STAT OFF"),  # external gain and corrections outlive *RST
         attenuation="POW:ATT",
         reference="DISP:WIND:TRAC:Y:RLEV",
         detector="DET:TRAC1",

@@ -159,12 +159,12 @@ class Problems:
             for error, holder, _, _, line in wrong:
                 if not (holder.damaged and error["type"] in ("missing", "too_short")):
                     self.add(path, line, _describe(error))
-            for _, holder, container, key, _ in reversed(wrong):
+            if any(container is None for _, _, container, _, _ in wrong):
+                return None
+            # From the end and once each, so that taking one entry from a list does not shift the next.
+            for _, holder, container, key, _ in reversed({(id(one[2]), one[3]): one for one in wrong}.values()):
                 holder.damaged = True
-                if container is None:
-                    return None
-                if key in (container if isinstance(container, dict) else range(len(container))):
-                    del container[key]
+                del container[key]
         return None
 
 
@@ -183,21 +183,16 @@ def _find(tree: Mapping, location: tuple[int | str, ...]) -> tuple[Mapping, Any,
     value: Any = tree
     for step in location:
         if isinstance(value, Mapping) and step not in value and value.damaged:
-            return _mark(holder, value), container, key, line
+            holder.damaged = True  # the mapping lost a required value, so it goes too, with no second report
+            return value, container, key, line
         if isinstance(value, Mapping) and step in value:
             holder, line = value, value.key_lines.get(str(step), value.line)
-        elif isinstance(value, list) and isinstance(step, int):
+        elif isinstance(value, list) and isinstance(step, int) and step < len(value):
             line = getattr(value[step], "line", line)
         else:
             break
         container, key, value = value, step, value[step]
     return holder, container, key, line
-
-
-def _mark(parent: Mapping, child: Mapping) -> Mapping:
-    """A mapping that lost a required value goes too, with no second report."""
-    parent.damaged = True
-    return child
 
 
 def _describe(error: ErrorDetails) -> str:

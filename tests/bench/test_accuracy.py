@@ -98,7 +98,7 @@ def test_every_radio_profile_reports_a_refusal(profile):
 
 @pytest.mark.parametrize(
     "path",
-    sorted((ROOT / "sequences").glob("[!a-e]*.yaml")) + [ROOT / "sequences" / "bluetooth-le.yaml"],
+    [*sorted((ROOT / "sequences").glob("[!a-e]*.yaml")), ROOT / "sequences" / "bluetooth-le.yaml"],
     ids=lambda path: path.stem,
 )
 @pytest.mark.parametrize("instrument", [None, "keysight-x-series"])

@@ -58,8 +58,16 @@ def test_row_order_changes_nothing(orders):
     sources,
     st.dictionaries(
         st.sampled_from(
-            [*Source.__dataclass_fields__][:3]
-            + ["eirp_dbm", "tune_up_db", "max_tune_up_dbm", "gain_dbi", "cable_loss_db", "duty_cycle", "distance_cm"]
+            [
+                *[*Source.__dataclass_fields__][:3],
+                "eirp_dbm",
+                "tune_up_db",
+                "max_tune_up_dbm",
+                "gain_dbi",
+                "cable_loss_db",
+                "duty_cycle",
+                "distance_cm",
+            ]
         ),
         finite | st.floats(-200, 200),
         max_size=3,

@@ -22,7 +22,9 @@ class _Commands(click.Group):
         try:
             return super().invoke(ctx)
         except RfautoError as error:
-            click.echo(str(error), err=True)
+            from rfauto.cli.screen import Screen
+
+            Screen(stderr=True).say(str(error), "red")
             ctx.exit(error.exit_status)
         except (KeyboardInterrupt, click.Abort):
             ctx.exit(130)

@@ -4,6 +4,8 @@ import json
 import re
 from dataclasses import dataclass, field
 
+_RADIO_NAMES = {"ble": "ble", "br": "bt", "edr": "bt", "802.11": "wifi", "zigbee": "zigbee", "": "radio"}
+
 
 @dataclass
 class Answers:
@@ -25,6 +27,10 @@ class Answers:
     identity: str = ""
     calibration_due: str = ""
     loss: list[str] = field(default_factory=list)
+
+    @property
+    def radio(self) -> str:
+        return next(name for start, name in _RADIO_NAMES.items() if self.modes[0].startswith(start))
 
 
 def _text(value: str) -> str:
@@ -49,7 +55,7 @@ exposure:
   distance_cm: {answers.distance_cm}
   # rules: [fcc-mpe, ised-mpe]  # left out: the FCC's rule for the distance
 radios:
-  radio:
+  {answers.radio}:
     profile: {_text(answers.profile)}
     modes: [{", ".join(modes)}]  # each on its low, middle and high channel
     tune_up_db: {answers.tune_up_db}  # added to the measured power{expected}
@@ -74,7 +80,7 @@ instruments:
     resource: {resource}{f"  # {remark}" if remark else ""}
     {due}
 radios:
-  radio:
+  {answers.radio}:
     {"# set by hand, so it has no port" if answers.manual else f"port: {port}"}
     loss: [{", ".join(map(_text, answers.loss))}]  # dB figures and loss files, added up
 """

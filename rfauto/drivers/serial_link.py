@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
 import serial
+from serial.tools import list_ports
 
 from rfauto.drivers.pace import GLANCE_S, Pace
 from rfauto.drivers.wire_log import WireLog, printable
@@ -143,7 +144,8 @@ def _explain(error: Exception) -> str:
     if number in (errno.EACCES, errno.EPERM):
         return "no permission. On Linux, join the port's group (usually dialout) and log in again."
     if number == errno.ENOENT or "FileNotFoundError" in text:
-        return "no such port. Check the radio's USB cable; `rfauto init` lists the ports."
+        ports = ", ".join(port.device for port in sorted(list_ports.comports())) or "none"
+        return f"no such port (this computer has: {ports}). Check the radio's USB cable, and the bench file."
     if isinstance(error, serial.SerialTimeoutException):
         return "the port takes no data. Check RTS/CTS, or reset the board while the port is open."
     return f"{text.rpartition(': ')[2].rstrip('.')}. Check the radio's cable, and its port in the bench file."

@@ -59,7 +59,10 @@ def sum_densities(group: Group) -> GroupResult:
         safe_distance_cm=math.hypot(*distances_cm) if distances_cm else None,
     )
     if math.fsum(decided) > AT_MOST_ONE:
-        return replace(total, verdict="fail")
+        partly = any(result.verdict == "not-applicable" for result in group.rows)
+        return replace(
+            total, verdict="fail", note="The radios that it applies to exceed it by themselves." if partly else None
+        )
     if any(result.verdict == "not-applicable" for result in group.rows):
         return replace(total, verdict="not-applicable", note="The rule does not apply to every radio in the group.")
     return total

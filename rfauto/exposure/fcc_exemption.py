@@ -96,13 +96,14 @@ def sum_exemptions(group: Group) -> GroupResult:
             return fcc_mpe_ratio(result.source)
         return _threshold_ratio(result.source)
 
-    by_threshold = group.summed(group.terms(share), "Each radio against its SAR-based or MPE-based threshold, (ii)(B).")
+    by_threshold = group.summed(group.terms(share), "The sum is that of (ii)(B): each radio against its threshold.")
     powers_mw = group.terms(lambda result: result.source.power_mw)
-    by_total = group.summed(powers_mw, "The powers in mW, which together must stay under 1 mW, (ii)(A).")
+    by_total = group.summed(powers_mw, "The sum is that of (ii)(A): the powers in mW, which must stay under 1.")
     if math.fsum(powers_mw) >= 1:
         by_total = replace(by_total, verdict="needs-evaluation")
     candidates = [by_threshold, by_total]
     if (group.antenna_separation_cm or 0.0) >= _ONE_MW_EACH_FROM_CM:
         note = "The antennas are at least 2 cm apart, so each radio may have 1 mW, (ii)(A)."
         candidates.append(group.summed((max(powers_mw),), note))
-    return min(candidates, key=lambda total: (total.verdict != "pass", total.ratio or math.inf))
+    best = min(candidates, key=lambda total: (total.verdict != "pass", total.ratio or math.inf))
+    return best if best.verdict == "pass" else replace(best, note=f"Together the radios are not exempt. {best.note}")

@@ -142,5 +142,6 @@ class Source:
         """Time-averaged EIRP. Where both a conducted and a radiated figure are given, the higher counts."""
         if self.antenna_gain_dbi is None:
             return None
-        stated_mw = 0.0 if self.eirp_dbm is None else from_db(self.eirp_dbm) * self.duty_cycle
+        tolerance_db = self.tune_up_db if self.max_tune_up_dbm is None else 0.0
+        stated_mw = 0.0 if self.eirp_dbm is None else from_db(self.eirp_dbm + tolerance_db) * self.duty_cycle
         return max(self.power_mw * from_db(self.antenna_gain_dbi), stated_mw)

@@ -36,10 +36,18 @@ UNITS: dict[str, dict[str, Callable[[float], float]]] = {
     "density": {"mw/cm2": float, "w/m2": _times(1 / W_M2_PER_MW_CM2)},
     "field": {"dbuv/m": float, "v/m": lambda v: 2 * _decibels(v) + 120},
     "tolerance": {"db": float, "dbm": float, "%": lambda percent: _decibels(1 + percent / 100)},
-    "loss": {"db": float},
+    "decibels": {"db": float},
     "share": {"numeric": float, "%": _times(0.01)},
 }
-_SPELLINGS = {"linear": "numeric", "ratio": "numeric", "num": "numeric", "feet": "ft", "inch": "in", "inches": "in"}
+_SPELLINGS = {
+    "log": "dbi",
+    "linear": "numeric",
+    "ratio": "numeric",
+    "num": "numeric",
+    "feet": "ft",
+    "inch": "in",
+    "inches": "in",
+}
 _SPELLINGS |= {"watt": "w", "watts": "w", "meter": "m", "meters": "m", "metres": "m"}
 _KNOWN_UNITS = {unit for units in UNITS.values() for unit in units}
 
@@ -50,7 +58,7 @@ _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 
 def unit_named(text: str) -> str | None:
     """The unit that `text` spells, in the form that UNITS has it."""
-    unit = re.sub(r"[\s^()\[\]]|</?sup>", "", text.lower()).translate({ord("²"): "2", ord("µ"): "u", ord("μ"): "u"})
+    unit = re.sub(r"[\s^()\[\]±]|</?sup>", "", text.lower()).translate({ord("²"): "2", ord("µ"): "u", ord("μ"): "u"})
     unit = _SPELLINGS.get(unit, unit)
     return unit if unit in _KNOWN_UNITS else None
 

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Container, Iterable
+from collections.abc import Container
 from dataclasses import dataclass, replace
 
 from rfauto.errors import InputError, did_you_mean
@@ -31,58 +31,70 @@ NAMES: dict[str, tuple[str, str | None]] = {
     "duty_cycle": ("duty_cycle", "numeric"),
     "distance_cm": ("distance", "cm"),
     "distance_mm": ("distance", "mm"),
+    "distance_m": ("distance", "m"),
     "printed_power_mw": ("printed_power_mw", "mw"),
+    "printed_eirp_mw": ("printed_eirp_mw", "mw"),
     "printed_gain_linear": ("printed_gain_linear", "numeric"),
     "printed_density_mw_cm2": ("printed_density_mw_cm2", "mw/cm2"),
     "printed_limit_mw_cm2": ("printed_limit_mw_cm2", "mw/cm2"),
     "printed_safe_distance_cm": ("printed_safe_distance_cm", "cm"),
 }
+POWERS = ("power", "peak", "average", "total", "ceiling", "target", "eirp", "erp", "tuned_eirp", "tuned_erp", "field")
 KINDS = {
     **dict.fromkeys(("frequency", "bandwidth"), "frequency"),
-    **dict.fromkeys(("power", "peak", "average", "total", "eirp", "erp", "ceiling", "target"), "power"),
-    **dict.fromkeys(("chain_power", "printed_power_mw"), "power"),
-    **dict.fromkeys(("gain", "directional_gain", "chain_gain", "printed_gain_linear"), "gain"),
+    **dict.fromkeys((*POWERS, "printed_power_mw", "printed_eirp_mw"), "power"),
+    **dict.fromkeys(("gain", "directional_gain", "printed_gain_linear"), "gain"),
     **dict.fromkeys(("distance", "field_distance", "printed_safe_distance_cm"), "distance"),
     **dict.fromkeys(("printed_density_mw_cm2", "printed_limit_mw_cm2"), "density"),
+    **dict.fromkeys(("cable_loss", "array_gain"), "decibels"),
     "field": "field",
     "tolerance": "tolerance",
-    "cable_loss": "loss",
     "duty_cycle": "share",
 }
-POWERS = ("power", "peak", "average", "total", "chain_power", "eirp", "erp", "field", "ceiling", "target")
-CHAIN = re.compile(r"\b(?:chain|ant|antenna|port|tx)\W{0,2}(\d|[a-d])\b", re.IGNORECASE)
+CHAIN = re.compile(r"\b(?:(?:chain|ant|antenna|port|tx)\W{0,2}(\d|[a-d])|(main|aux))\b", re.IGNORECASE)
 
+_TUNE_UP = r"(tune|turn) ?up"
+_EIRP, _ERP = r"\be ?i ?r ?p\b", r"\be ?r ?p\b"
 # The first pattern that a header matches decides. One with units given matches only a header in one of those.
+# A power in a column that no pattern knows still counts as one: ignoring it could make exposure look lower.
 _PATTERNS: tuple[tuple[str, Container[str | None] | None, str | None], ...] = (
     (r"limit|^mpe\b(?!.*(result|value))", UNITS["density"], "printed_limit_mw_cm2"),
     (r"", UNITS["density"], "printed_density_mw_cm2"),
     (r"(safe|compliance|recommended|where|mpe).*distance|distance.*(safe|limit)", None, "printed_safe_distance_cm"),
-    (r"limit|margin|threshold|verdict|allow|setting|density|\bpsd\b|duty|loss|offset|factor|\bratio\b", None, None),
-    (r"tolerance|tune ?up (value|tol)", None, "tolerance"),
-    (r"tune ?up", ("db", "%"), "tolerance"),
-    (r"max.*tune ?up|tune ?up.*max|(incl|with).* tune ?up", None, "ceiling"),
-    (r"tune ?up|target", None, "target"),
-    (r"(directional|array|beamforming) gain", None, "directional_gain"),
+    (rf"(?=.*({_TUNE_UP}|tolerance)).*{_EIRP}", None, "tuned_eirp"),
+    (rf"(?=.*({_TUNE_UP}|tolerance)).*{_ERP}", None, "tuned_erp"),
+    (rf"(incl\w*|with) .*({_TUNE_UP}|tolerance)", None, "ceiling"),
+    (rf"tolerance|{_TUNE_UP} (value|tol|factor)", None, "tolerance"),
+    (_TUNE_UP, ("db", "%"), "tolerance"),
+    (rf"max.*{_TUNE_UP}|{_TUNE_UP}.*(max|limit)", None, "ceiling"),
+    (rf"{_TUNE_UP}|target|nominal|\brated\b|declared", None, "target"),
+    (r"^(mpe |fcc )?limit$", (None,), "limit"),
+    (r"limit|margin|threshold|verdict|allow|density|\bpsd\b|\bratio\b|noise|sensitivity", None, None),
+    (r"(with|incl\w*|corrected|plus)\b.*(duty|factor|loss)", UNITS["power"], "power"),
+    (r"duty|loss|offset|factor|width|\bo?bw\b", None, None),
+    (r"directional gain", None, "directional_gain"),
+    (r"(array|beamforming|bf) gain", None, "array_gain"),
     (r"gain", None, "gain"),
     (r"", ("dbi", "dbd"), "gain"),
     (r"^(g|ant|antenna)$", ("numeric",), "gain"),
-    (r"band ?width|\bo?bw\b", None, None),
+    (r"^g$", None, "gain"),
     (r"freq", None, "frequency"),
     (r"", UNITS["frequency"], "frequency"),
-    (r"(measur\w*|field).*dist", None, "field_distance"),
+    (r"(measur\w*|field|test) dist", None, "field_distance"),
     (r"dist|separation", None, "distance"),
     (r"^[rd]$", UNITS["distance"], "distance"),
     (r"", UNITS["field"], "field"),
-    (r"\be ?i ?r ?p\b", None, "eirp"),
-    (r"\be ?r ?p\b", None, "erp"),
-    (r"reading|\braw\b", None, "reading"),
+    (_EIRP, None, "eirp"),
+    (_ERP, None, "erp"),
+    (r"reading|\braw\b|\bset\b|setting|power (level|index)", None, "reading"),
     (r"\b(total|sum)\b", UNITS["power"], "total"),
     (r"\b(peak|pk)\b", None, "peak"),
     (r"\b(average|avg|av|rms|mean)\b", None, "average"),
     (r"power|\bpwr\b|\bpout\b", None, "power"),
-    (r"^p\b|result|conducted|output|measured|level|\b(chain|ant|antenna|port)\W?\w\b", UNITS["power"], "power"),
+    (r"", UNITS["power"], "power"),
     (r"\bmode\b", None, "mode"),
-    (r"modulation|^(frequency )?band$", None, "second_mode"),
+    (r"modulation", None, "second_mode"),
+    (r"^band$", None, "band"),
     (r"^(radio|transmitter|technology|module|device)( name| type)?$", None, "radio"),
     (r"^(tx )?(chain|port)( no)?$", None, "chain"),
     (r"^(ant|antenna)( name| no| type| model| port)?$", None, "antenna"),
@@ -98,9 +110,11 @@ class Column:
     field: str | None  # None: ignored
     unit: str | None = None
     exact: bool = False  # named by rfauto's own name for it, in the file or by the user
+    chain: str | None = None
+    per_chain: bool = False
 
     def describe(self) -> str:
-        meaning = (self.field or "").replace("_", " ")
+        meaning = (self.field or "").replace("_", " ") + (f" of chain {self.chain}" if self.chain else "")
         return f"'{self.header}' as {meaning}" + (f" in {_PRETTY.get(self.unit, self.unit)}" if self.unit else "")
 
 
@@ -124,17 +138,22 @@ def understand(index: int, header: str) -> Column:
     if header.lower() in NAMES:
         return Column(index, header, *NAMES[header.lower()], exact=True)
     words, unit = _words_and_unit(header)
-    field = next(
-        (
-            field
-            for pattern, units, field in _PATTERNS
-            if (units is None or unit in units) and re.search(pattern, words)
-        ),
-        None,
+    matching = (
+        field for pattern, units, field in _PATTERNS if (not units or unit in units) and re.search(pattern, words)
     )
-    if field in ("power", "peak", "average", "gain") and CHAIN.search(words):
-        field = "chain_gain" if field == "gain" else "chain_power"
-    return Column(index, header, field, unit if field in KINDS else None)
+    field = next(matching, None)
+    chain = CHAIN.search(words) if field in (*POWERS, "gain") and field != "total" else None
+    unit = "db" if field == "array_gain" and unit == "dbi" else unit
+    per_chain = bool(re.search(r"\b(per|each) (chain|port|ant)", words))
+    return Column(
+        index,
+        header,
+        field,
+        unit if field in KINDS else None,
+        False,
+        (chain[1] or chain[2]) if chain else None,
+        per_chain,
+    )
 
 
 def named_by_user(columns: list[Column], naming: dict[str, str]) -> list[Column]:
@@ -160,58 +179,4 @@ def named_by_user(columns: list[Column], naming: dict[str, str]) -> list[Column]
 
 def is_header(columns: list[Column]) -> bool:
     fields = {column.field for column in columns}
-    return bool(fields & {"frequency", "channel"} and fields & {*POWERS, "reading"})
-
-
-def settle(columns: list[Column], where: str) -> list[Column]:
-    """Decide between columns that mean the same, and refuse what stays ambiguous."""
-    settled = list(columns)
-
-    def having(*fields: str) -> list[Column]:
-        return [column for column in settled if column.field in fields]
-
-    def change(chosen: Iterable[Column], field: str | None) -> None:
-        for column in chosen:
-            settled[column.index] = replace(column, field=field)
-
-    change(having("second_mode")[:1], None if having("mode") else "mode")
-    change(having("channel")[:1], None if having("frequency") else "frequency")
-    for one, many in (("chain_power", "power"), ("chain_gain", "gain")):
-        if len(having(one)) == 1:
-            change(having(one), many)
-    if not having(*POWERS) and (readings := having("reading")):
-        raise InputError(
-            f"{where}: '{readings[0].header}' may lack the cable loss and duty factor. If it is the power at the "
-            f'radio\'s port, say so: --column "{readings[0].header}=power_dbm".'
-        )
-    change(having("second_mode", "channel", "reading"), None)
-    for field in ("radio", "mode", "antenna"):
-        change(sorted(having(field), key=lambda column: not column.exact)[1:], None)
-
-    # A linear figure beside its dB figure is what the exhibit worked out from it.
-    for fields, linear, printed in (
-        (("ceiling", "target", "power", "peak", "average", "total"), ("mw", "w"), "printed_power_mw"),
-        (("gain",), ("numeric",), "printed_gain_linear"),
-    ):
-        for field in fields:
-            worked_out = [column for column in having(field) if column.unit in linear]
-            if len(worked_out) < len(having(field)):
-                change(worked_out[:1], None if having(printed) else printed)
-                change(worked_out[1:], None)
-    for field in ("eirp", "erp"):
-        if any(column.unit == "dbm" for column in having(field)):
-            change([column for column in having(field) if column.unit != "dbm"], None)
-
-    problems = []
-    for field in dict.fromkeys(column.field for column in settled if column.field):
-        twins = having(field)
-        if field.startswith("printed_"):
-            change(twins[1:], None)
-        elif len(twins) > 1 and field not in ("chain_power", "chain_gain"):
-            problems.append(
-                f"{where}: '{twins[0].header}' and '{twins[1].header}' could each be the {field}. "
-                f'Leave one out: --column "#{twins[1].index + 1}=ignore".'
-            )
-    if problems:
-        raise InputError(*problems)
-    return settled
+    return bool(fields & {"frequency", "channel", "band"} and fields & {*POWERS, "reading"})

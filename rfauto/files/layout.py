@@ -1,7 +1,7 @@
 """Finding the table in a sheet: below a title, under a header of one or two rows, or running down the page."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import zip_longest
 from pathlib import Path
 
@@ -20,6 +20,7 @@ class Layout:
     header: Line
     columns: list[Column]
     lines: list[Line]
+    skipped_sheets: tuple[str, ...] = ()  # that hold numbers, but no header that is understood
 
 
 def find_layout(sheets: list[Sheet], naming: dict[str, str], path: Path) -> Layout:
@@ -28,7 +29,8 @@ def find_layout(sheets: list[Sheet], naming: dict[str, str], path: Path) -> Layo
         names = ", ".join(f"'{layout.sheet.name}'" for layout in found)
         raise InputError(f"{path}: the sheets {names} each hold a table. Choose one with --sheet.")
     if found:
-        return found[0]
+        others = [sheet for sheet in sheets if sheet is not found[0].sheet and any(map(_has_numbers, sheet.lines))]
+        return replace(found[0], skipped_sheets=tuple(str(sheet.name) for sheet in others))
     lines = [line for sheet in sheets for line in sheet.lines[:_HEADER_WITHIN_LINES]]
     if not lines:
         raise InputError(f"{path}:1: the file is empty. A table needs a header, with frequency_mhz and a power.")
@@ -51,7 +53,7 @@ def _columns(cells: list[str], naming: dict[str, str]) -> list[Column]:
 
 
 def _has_numbers(line: Line) -> bool:
-    return any(re.match(r"[-+±.]?\d", cell) for cell in line.cells)
+    return any(re.fullmatch(r"[-+±.]?\d[\d.,\s±~–-]*(\w{0,3}|\(.*\))", cell) for cell in line.cells)
 
 
 def _across(sheet: Sheet, naming: dict[str, str]) -> Layout | None:

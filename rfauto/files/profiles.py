@@ -26,7 +26,9 @@ ProfileT = TypeVar("ProfileT", bound=AnyProfile)
 
 @cache
 def _shipped_paths() -> dict[str, Path]:
-    return {path.stem: path for path in sorted(shipped_folder("instruments").glob("*.yaml"))}
+    return {
+        path.stem: path for path in sorted(shipped_folder("instruments").glob("*.yaml"), key=lambda path: path.stem)
+    }
 
 
 @cache

@@ -141,13 +141,12 @@ class RadioRows:
         by_chain: list[Gain] = antenna.chain_gains_dbi or ([antenna.gain_dbi] if antenna.gain_dbi else [])
         gains = []
         for bands in [by_chain[chain - 1] for chain in chains] or by_chain:
-            covering = [gain for (start, end), gain in bands.items() if start <= low_mhz and high_mhz <= end]
-            if not covering:
+            if not any(start <= low_mhz and high_mhz <= end for start, end in bands):
                 self._report_missing(
                     [antenna], f"antenna '{antenna.name}' has no gain for {low_mhz:g} MHz. Add the band."
                 )
                 return None
-            gains.append(max(covering))
+            gains.append(max(gain for (start, end), gain in bands.items() if start <= high_mhz and low_mhz <= end))
         return gains
 
     def _source(self, antenna: Antenna, build: "partial[Source]") -> Source | None:
@@ -214,8 +213,8 @@ class RadioRows:
 
         ports = len(antenna.chain_gains_dbi or [])
         chains = sorted(set(mode.chains or range(1, ports + 1))) if ports else []
-        if chains and chains[-1] > ports:
-            self._report(mode, "chains", f"antenna '{antenna.name}' has only {ports} chains.")
+        if max(mode.chains or [1]) > max(ports, 1):
+            self._report(mode, "chains", f"antenna '{antenna.name}' needs chain_gains_dbi, with a gain for each chain.")
             return None
         sent = partial(Transmission, mode=mode.name, frequency_mhz=frequency_mhz, channel=number, rate=mode.rate)
         transmissions = [sent(power_setting=setting, chain=chain) for chain in chains] or [sent(power_setting=setting)]

@@ -12,7 +12,7 @@ from rfauto.exposure.units import from_db, to_db
 from rfauto.files.table_row import Printed, TableRow
 
 POWER, GAIN, DENSITY = "printed_power_mw", "printed_gain_linear", "printed_density_mw_cm2"
-LIMIT, DISTANCE = "printed_limit_mw_cm2", "printed_safe_distance_cm"
+EIRP, LIMIT, DISTANCE = "printed_eirp_mw", "printed_limit_mw_cm2", "printed_safe_distance_cm"
 _USUAL_DISTANCES_CM = (20, 5, 10, 15, 25, 30, 40, 50, 100, 2.5, 1, 0.5)
 
 
@@ -39,7 +39,7 @@ class _Slip:
 
     def factor(self, column: str) -> float:
         eirp = self.power * self.gain
-        factors = {POWER: self.power, GAIN: self.gain, DENSITY: eirp * self.spread, LIMIT: self.limit}
+        factors = {POWER: self.power, GAIN: self.gain, EIRP: eirp, DENSITY: eirp * self.spread, LIMIT: self.limit}
         return math.sqrt(eirp / self.limit) if column == DISTANCE else factors[column]
 
 
@@ -55,6 +55,7 @@ def _audit_row(row: TableRow, rule: str) -> Iterator[Finding]:
     right = {
         POWER: source.power_mw,
         GAIN: gain,
+        EIRP: source.eirp_mw,
         DENSITY: result.value,
         LIMIT: result.limit,
         DISTANCE: result.safe_distance_cm,
@@ -81,7 +82,7 @@ def _agrees(column: str, printed: Printed, computed: float, last_digits: float) 
 def _changes_verdict(result: Result, factors: dict[str, float]) -> bool:
     if result.ratio is None or not factors:
         return False
-    density_factor = factors.get(DENSITY, factors.get(POWER, 1.0) * factors.get(GAIN, 1.0))
+    density_factor = factors.get(DENSITY, factors.get(EIRP, factors.get(POWER, 1.0) * factors.get(GAIN, 1.0)))
     as_printed = [result.ratio * density_factor / (factors.get(LIMIT, 1.0) or 1e-30)]
     as_printed += [result.ratio * factors[DISTANCE] ** 2] if DISTANCE in factors else []
     return any((ratio <= 1) != (result.ratio <= 1) for ratio in as_printed)

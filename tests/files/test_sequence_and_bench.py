@@ -107,6 +107,7 @@ def test_every_error_comes_at_once_by_file_and_line():
         ("1.5", "{5150-5850: 4}", "no gain for 2402 MHz"),
         ("[ble-1m]", "[zigbee]", "its profile has no mode 'zigbee'"),
         ("[ble-1m]", "[ble-1m, ble-1m]", "comes twice"),
+        ("[ble-1m]", "[{name: ble-1m, chains: [1, 2]}]", "needs chain_gains_dbi"),
         ("[ble-1m]", "[]", "'modes' is missing"),
         ("[ble-1m]", "[{name: ble-1m, tune_up_db: 1, max_tune_up_dbm: 9}]", "not both"),
         ("    modes", "    profile: manual\n    modes", "s.yaml:9: 'profile' is also on line 8"),

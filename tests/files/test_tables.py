@@ -83,6 +83,21 @@ def test_their_worst_cases_and_sums():
         "Frequency (MHz),Chain 0 (dBm),Chain 1 (dBm),Total (dBm),Gain (dBi),Distance (cm)\n2440,16.9897,16.9897,20,0,25",
         "Frequency (MHz),Ant1 Power (mW),Ant2 Power (mW),Directional Gain (dBi),Distance (cm)\n2440,60,40,3.0103,25",
         "Antenna,Frequency (MHz),Power (mW),Gain (dBi),Distance (cm)\nAnt1,2440,60,0,25\nAnt2,2440,40,0,25\nTotal,2440,100,,25",
+        "Antenna,Frequency (MHz),Power (mW),Gain (dBi),Distance (cm)\nMain,2440,60,0,25\nAux,2440,40,0,25\nTotal,2440,100,0,25",
+        "Frequency (MHz),Ant1 Peak (dBm),Ant2 Peak (dBm),Ant1 Avg (mW),Ant2 Avg (mW),Gain (dBi),Distance (cm)\n2440,26,26,50,50,0,25",
+        "Frequency (MHz),Ant1 (dBm),Ant2 (dBm),Max Tune-up per chain (dBm),Gain (dBi),Distance (cm)\n2440,15,15,16.9897,0,25",
+        "Frequency (MHz),Main Tune-up (mW),Aux Tune-up (mW),Gain (dBi),Distance (cm)\n2440,50,50,0,25",
+        "Frequency (MHz),Ant1 Power (dBm),Ant1 Power (mW),Gain (dBi),Distance (cm)\n2440,20,100,3.0103,25",
+        "Frequency (MHz),Power Set (dBm),Average Output Power (dBm),Gain (dBi),Distance (cm)\n2440,9,20,3.0103,25",
+        "Frequency (MHz),Output Power (dBm),Average (dBm),Gain (dBi),Distance (cm)\n2440,9,20,3.0103,25",
+        "Frequency (MHz),Peak power (dBm),Output power (mW),Gain (dBi),Distance (cm)\n2440,20,10,3.0103,25",
+        "Frequency (MHz),Power (dBm),Tune-up Limit (dBm),Gain (dBi),Test Distance (mm),1-g SAR limit\n2440,18,20,3.0103,250,3",
+        "Frequency (MHz),Power (dBm),Tune up (±dB),Gain (dBi),Distance (cm)\n2440,19,1,3.0103,25",
+        "Frequency (MHz),Max power including tune-up tolerance (dBm),Gain (dBi),Distance (cm)\n2440,20,3.0103,25",
+        "Frequency (MHz),Power (dBm),Antenna Gain (dBi),Array Gain (dB),Distance (cm)\n2440,20,1,2.0103,25",
+        "Frequency (MHz),Max Tune-up EIRP (dBm),Tolerance (dB),Gain (dBi),Distance (cm)\n2440,23.0103,1,3.0103,25",
+        "Frequency (MHz),Power (dBm),Tolerance (dB),Gain (dBi),EIRP (mW),Distance (cm)\n2440,19,1,3.0103,200,25",
+        "Band,Output Power,,Antenna Gain,,Power Density (mW/cm2)\n,(dBm),(mW),Log,Linear,@ 25cm\n2440 MHz,20,100,3.0103,2,0.025 46",
         "chain,frequency_mhz,power_mw,gain_dbi,distance_cm,correlation\n1,2440,60,3.0103,25,uncorrelated\n2,2440,40,3.0103,25,uncorrelated",
     ],
 )
@@ -114,6 +129,15 @@ def test_forms_that_all_say_100_mw_into_a_gain_of_2_at_25_cm(text):
         ("mode,frequency_mhz,power_dbm,gain_dbi\na,2440,3,2\nb;2440;50;2\nc,2440,3,2", "t.csv:3: "),
         ("frequency_mhz;power_dbm;gain_dbi\n1.850;3,5;2.15", "thousands separator"),
         ("radio,frequency_mhz,power_dbm,gain_dbi\na,2440,3,2\nTotal,2440,3,2", "t.csv:3: a total"),
+        ("Frequency (MHz),Measured Power (dBm),Corrected (dBm),Gain (dBi)\n2440,28,31,2", "could each be the power"),
+        (
+            "Frequency (MHz),Power (dBm),Power with Duty Factor (dBm),Gain (dBi)\n2440,28,31,2",
+            "could each be the power",
+        ),
+        ("Frequency (MHz),EIRP (dBm),Test Distance (m)\n2440,40,3", "the distance from people?"),
+        ("Frequency (MHz),EIRP (dBm),Compliance distance (mm)\n2440,25,5", "the distance from people?"),
+        ("Frequency (MHz),Power (dBm),Tune-up (dBm),Gain (dBi)\n2440,30,1,2", "If it is a tolerance"),
+        ("Mode,Frequency (MHz),Power (dBm),Gain (dBi)\nb,2412,3,2\n,2437 MHz,,", "t.csv:3: the row has no power"),
         ("", "the file is empty"),
     ],
 )
@@ -160,7 +184,7 @@ def test_options_override_the_table():
 def test_a_mode_with_no_figures_is_not_dropped_in_silence():
     result = evaluated(write("t.csv", "mode,frequency_mhz,eirp_dbm\nb\n,2412,1\ng,,\nn,2412,1"))
     assert [row["mode"] for row in result["results"]] == ["b", "n"]
-    assert "Line 4 names 'g' and has no figures, so it is not judged." in result["warnings"]
+    assert "Line 4: 'g' has no figures, so it is not judged." in result["warnings"]
 
 
 def test_names_are_tidied_and_doubts_about_them_are_said():
@@ -172,6 +196,23 @@ def test_names_are_tidied_and_doubts_about_them_are_said():
     assert any("count as different radios" in text for text in result["warnings"])
     Path("t.csv").write_bytes("mode,frequency_mhz,eirp_dbm\nРежим,2440,1".encode("cp1251"))  # noqa: RUF001
     assert any("--encoding" in text for text in evaluated("t.csv")["warnings"])
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("Frequency (MHz),Power (dBm),Gain (dBi),Gain (numeric)\n2440,20,3,6.31", "'Gain (numeric)' says more"),
+        ("Frequency (MHz),Power (dBm),Gain (dBi),EIRP (dBm)\n2440,20,3,26", "the EIRP is higher"),
+        ("frequency_mhz,eirp_dbm,tune_up_db\n2412,9,1\n2437,9,", "No tune-up is added on line 3"),
+    ],
+)
+def test_columns_that_disagree_get_a_warning(text, warning):
+    assert any(warning in said for said in evaluated(write("t.csv", text))["warnings"])
+
+
+def test_a_sheet_that_is_not_judged_is_named():
+    name = workbook([HEADER, ["b", 2412, 10, 3]], High=[["Kanal", "Leistung"], [5180, 36]])
+    assert "Sheet 'High' holds numbers" in evaluated(name)["warnings"][0]
 
 
 def test_blank_names_are_those_of_the_line_above():

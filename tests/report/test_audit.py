@@ -66,6 +66,18 @@ def test_one_unit_of_the_last_digit_or_one_percent(printed, agrees):
     assert len(findings("t.csv", int(not agrees))) == (not agrees)
 
 
+def test_a_labs_own_columns_are_audited():
+    write(
+        "t.csv",
+        "Frequency (MHz),Average Power (dBm),Power to Antenna (mW),Gain (dBi),EIRP (mW),Limit,Pd (mW/cm2)\n900,20,20,3,1995,1.0,0.0397",
+    )
+    assert [(one["column"], one["cause"]) for one in findings("t.csv")] == [
+        ("printed_power_mw", "dBm used as mW"),
+        ("printed_eirp_mw", "a power of ten"),
+        ("printed_limit_mw_cm2", None),
+    ]
+
+
 def test_a_mistake_that_hides_a_failure_is_said_to():
     write("t.csv", "frequency_mhz,power_dbm,gain_dbi,printed_density_mw_cm2\n2440,30,10,0.0597")
     assert "changes the verdict" in command("audit", "t.csv", status=1).stdout

@@ -114,6 +114,10 @@ def test_the_manual_gets_the_distance_that_the_limit_needs():
     text = text_of(report(write("t.csv", "frequency_mhz,eirp_dbm\n2440,40"), ".html"))  # 10 W is safe from 28.2 cm
     assert "FAIL" in text
     assert "at least 29 cm between" in text
+    write("t.csv", "radio,frequency_mhz,eirp_dbm,distance_cm\na,2440,40,20\nb,2440,12,0.5")
+    assert "Statement for the user manual" not in text_of(report("t.csv", ".html"))
+    write("t.csv", "frequency_mhz,power_dbm,distance_cm\n2440,12,0.5")
+    assert "keep it away from the head and the body" in text_of(report("t.csv", ".html", "--extremity"))
 
 
 @pytest.mark.usefixtures("no_plots")

@@ -56,7 +56,7 @@ def conclusion(assessment: Assessment) -> Iterator[Block]:
     elif any(result.source.portable for result in evaluation.results):
         yield Paragraph("No SAR measurement is required.")
     distances_cm = separations_cm(evaluation)
-    if assessment.verdict == "fail":
+    if assessment.verdict == "fail" and _distance_alone_would_mend(evaluation):
         yield Paragraph(
             f"The predicted density meets its limits from {plain(max(distances_cm))} cm. The statement below holds "
             "only once the applicant has declared that distance, and the device has been evaluated at it."
@@ -67,6 +67,13 @@ def conclusion(assessment: Assessment) -> Iterator[Block]:
     yield Paragraph(_english(evaluation, distances_cm), "quote")
     if "ISED" in evaluation.regulators:
         yield Paragraph(_french(evaluation, distances_cm), "quote")
+
+
+def _distance_alone_would_mend(evaluation: Evaluation) -> bool:
+    failing_rules = {one.rule for one in evaluation.results if one.verdict == "fail"}
+    failing_rules |= {one.rule for one in evaluation.simultaneous if one.verdict == "fail"}
+    undecided = any(one.verdict == "not-applicable" for one in evaluation.results if one.rule in failing_rules)
+    return not undecided and "needs-evaluation" not in evaluation.regulators.values()
 
 
 def separations_cm(evaluation: Evaluation) -> dict[float, list[str]]:
@@ -96,22 +103,28 @@ def _is_controlled(evaluation: Evaluation) -> bool:
     return any(result.source.population == "occupational" for result in evaluation.results)
 
 
+def _is_for_extremities(evaluation: Evaluation) -> bool:
+    return any(result.source.extremity and result.source.portable for result in evaluation.results)
+
+
 def _english(evaluation: Evaluation, distances_cm: dict[float, list[str]]) -> str:
     environment = "a controlled" if _is_controlled(evaluation) else "an uncontrolled"
     exception = ", apart from those that are built into this equipment" if evaluation.simultaneous else ""
+    limbs = " It was evaluated for the hands, wrists, feet and ankles only: keep it away from the head and the body."
     return (
         f"This equipment meets the {' and '.join(evaluation.regulators)} limits on RF exposure for {environment} "
         f"environment. Install and use it with at least {_distances(distances_cm, 'and', '.')} between its antenna and "
         f"any person. It must not be co-located or operated together with any other antenna or transmitter{exception}."
-    )
+    ) + limbs * _is_for_extremities(evaluation)
 
 
 def _french(evaluation: Evaluation, distances_cm: dict[float, list[str]]) -> str:
     environment = "contrôlé" if _is_controlled(evaluation) else "non contrôlé"
     exception = ", hormis ceux qui sont intégrés à cet équipement" if evaluation.simultaneous else ""
+    limbs = " Il n’a été évalué que pour les mains, poignets, pieds et chevilles : éloignez-le du reste du corps."
     return (
         f"Cet équipement respecte les limites d’exposition aux radiofréquences d’ISDE (CNR-102) pour un environnement "
         f"{environment}. Installez-le et utilisez-le en gardant une distance d’au moins "
         f"{_distances(distances_cm, 'et', ',')} entre son antenne et toute personne. Il ne doit pas être placé ni "
         f"utilisé avec une autre antenne ou un autre émetteur{exception}."
-    )
+    ) + limbs * _is_for_extremities(evaluation)

@@ -53,6 +53,7 @@ _KNOWN_UNITS = {unit for units in UNITS.values() for unit in units}
 
 _NUMBER = r"[-+–]?\s?(?:\d[\d.,']*(?: \d{3}(?!\d)[\d.,]*)*|[.,]\d+)(?:[eE][-+]?\d+)?"
 _FIGURE = re.compile(rf"({_NUMBER})\s*([^\d\s(),][^\s()]*)?")
+_UNEVEN = re.compile(r"\(?\+\s*([\d.,]+)\s*(dB|%)?\s*/\s*[-–]\s*[\d.,]+\s*(dB|%)?\)?$")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 
 
@@ -61,6 +62,12 @@ def unit_named(text: str) -> str | None:
     unit = re.sub(r"[\s^()\[\]±]|</?sup>", "", text.lower()).translate({ord("²"): "2", ord("µ"): "u", ord("μ"): "u"})
     unit = _SPELLINGS.get(unit, unit)
     return unit if unit in _KNOWN_UNITS else None
+
+
+def with_plus_minus(text: str) -> str:
+    """Every spelling of a tolerance with ±. Of an uneven one, only the upper side bears on exposure."""
+    even = re.sub(r"\+/?-", "±", text)
+    return _UNEVEN.sub(lambda found: f"±{found[1]}{found[2] or found[3] or ''}", even)
 
 
 @dataclass(frozen=True)
@@ -135,8 +142,8 @@ class Numbers:
         return self.quantity(ends[0], "frequency", unit), self.quantity(ends[1], "frequency", unit)
 
     def with_tolerance(self, text: str, unit: str | None) -> tuple[float | None, float | None]:
-        """Power in dBm and tolerance in dB, from `12`, `12±1` or `±1`."""
-        power, sign, tolerance = (part.strip() for part in re.sub(r"\+/?-", "±", text).partition("±"))
+        """Power in dBm and tolerance in dB, from `12`, `12±1`, `±1` or `12 +1/-2`."""
+        power, sign, tolerance = (part.strip() for part in with_plus_minus(text).partition("±"))
         if not sign:
             return self.quantity(power, "power", unit), None
         if power and unit in ("mw", "w") and not re.search("%|db", tolerance.lower()):

@@ -44,9 +44,16 @@ class _Columns:
         texts = (line.cells[column.index] for line in self._lines if column.index < len(line.cells))
         return any(re.search(pattern, text, re.IGNORECASE) for text in texts)
 
+    def _holds_tolerances(self, column: Column) -> bool:
+        """A `Tune-up` of `1 dB` or `±1` is no power."""
+        tolerance = r"(±|\+/?-)\s*[\d.,]+\s*(db)?$|\+?[\d.,]+\s*db$"
+        is_unmarked = column.unit is None and self._any_cell(column, r"\d")
+        return is_unmarked and not self._any_cell(column, rf"^(?!{tolerance}).*\d")
+
     def choose_stand_ins(self) -> None:
         having, change = self.having, self.change
         change([column for column in having("radio") if not self._any_cell(column, ".")], None)
+        change([column for column in having("target") if self._holds_tolerances(column)], "tolerance")
         if not having("frequency"):
             in_hertz = [column for column in having("channel", "band") if self._any_cell(column, r"\dhz|[kmg]hz")]
             change((in_hertz or having("channel", "band"))[:1], "frequency")

@@ -95,11 +95,16 @@ def _joined(upper: list[str], lower: list[str]) -> list[str]:
     cells, heading = [], ""
     for top, bottom in zip_longest(upper, lower, fillvalue=""):
         heading = top or (heading if bottom else "")
-        if bottom.lower() in EMPTY or bottom == heading or heading.lower() in headers.NAMES:
-            cells.append(top or bottom)
-        else:
-            cells.append(f"{heading} ({bottom.strip('()[]')})" if unit_named(bottom) else f"{heading} {bottom}")
+        both = f"{heading} ({bottom.strip('()[]')})" if unit_named(bottom) else f"{heading} {bottom}"
+        alone = bottom.lower() in EMPTY or bottom == heading or _is_complete(heading, both)
+        cells.append((top or bottom) if alone else both)
     return [cell.strip() for cell in cells]
+
+
+def _is_complete(heading: str, both: str) -> bool:
+    """One of rfauto's own names needs no second row, unless that makes a figure of it: `Antenna` over `Gain (dBi)`."""
+    named = headers.understand(0, heading)
+    return named.exact and (named.field in headers.KINDS or headers.understand(0, both).field not in headers.KINDS)
 
 
 def _down(sheet: Sheet, naming: dict[str, str]) -> Layout | None:

@@ -1,6 +1,5 @@
 """The power, tune-up and gain that a line of a table gives. Where its columns disagree, the higher counts."""
 
-import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -8,7 +7,7 @@ from typing import Any, NamedTuple
 from rfauto.errors import InputError
 from rfauto.exposure import Source, eirp_from_field_dbm
 from rfauto.exposure.units import DIPOLE_GAIN_DBI, to_db, total_dbm
-from rfauto.files.cells import CellError
+from rfauto.files.cells import CellError, with_plus_minus
 from rfauto.files.headers import KINDS
 from rfauto.files.table_line import Cells
 
@@ -83,7 +82,7 @@ def _level(cells: Cells, field: str, chains: int = 1) -> _Level | None:
 
 
 def _tolerance(cells: Cells, text: str, unit: str | None) -> tuple[float | None, float | None]:
-    if re.search(r"±|\+/?-", text):
+    if "±" in with_plus_minus(text):
         return cells.numbers.with_tolerance(text if unit != "%" or "%" in text else f"{text}%", "dbm")
     tolerance_db = cells.numbers.quantity(text, "tolerance", unit or "db")
     if unit in (None, "dbm") and not 0 <= tolerance_db <= _HIGHEST_TOLERANCE_DB:

@@ -25,6 +25,7 @@ _CORRELATIONS: dict[str, str] = {name: name for name in CORRELATIONS}
 _FLAGS = {**dict.fromkeys(("true", "yes", "1", "simulated"), True), **dict.fromkeys(("false", "no", "0"), False)}
 _WIFI_BANDS_GHZ = ((2.4, 2.5), (5.15, 7.125))
 _HIGHEST_FREQUENCY_MHZ = 300_000
+_CLOSEST_CM = 0.5
 
 
 @dataclass(frozen=True)
@@ -138,7 +139,17 @@ class RowReader:
             return self._options.distance_cm or MOBILE_FROM_CM
         if not cells.text(column := cells.columns["distance"][0]):
             cells.report(f"'{column.header}' is empty. Give every row its distance, or give --distance-cm.")
-        return cells.quantity("distance")
+        return cells.read(column, self._bounded_cm)
+
+    def _bounded_cm(self, text: str, unit: str | None) -> float:
+        """`≥ 20` is worst at its bound. `≤ 5` has a worst case only where the rules stop: at 5 mm."""
+        figure = text.lstrip("<>≤≥≦≧= ")
+        distance_cm = self._cells.numbers.quantity(figure, "distance", unit)
+        if text[0] in "<≤≦" and distance_cm > _CLOSEST_CM:
+            raise CellError("an upper bound. Write the least distance")
+        if text[0] in "<≤≦":
+            self._cells.warn(f"a distance of {text} is judged at {figure}.")
+        return distance_cm
 
     def _printed(self) -> dict[str, Printed]:
         names = [name for name in KINDS if name.startswith("printed_")] if self._options.with_printed else []

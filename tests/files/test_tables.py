@@ -98,6 +98,13 @@ def test_their_worst_cases_and_sums():
         "Frequency (MHz),Max Tune-up EIRP (dBm),Tolerance (dB),Gain (dBi),Distance (cm)\n2440,23.0103,1,3.0103,25",
         "Frequency (MHz),Power (dBm),Tolerance (dB),Gain (dBi),EIRP (mW),Distance (cm)\n2440,19,1,3.0103,200,25",
         "Band,Output Power,,Antenna Gain,,Power Density (mW/cm2)\n,(dBm),(mW),Log,Linear,@ 25cm\n2440 MHz,20,100,3.0103,2,0.025 46",
+        "Frequency (MHz),Power,Antenna,,Distance\n,(dBm),Type,Gain (dBi),(cm)\n2440,20,PCB,3.0103,25",
+        "Frequency (MHz),Power,Antenna,Distance\n,(dBm),Numeric,(cm)\n2440,20,2,25",
+        "Frequency (MHz),Power (dBm),Tolerance (dB),Gain (dBi),Distance (cm)\n2440,18,+2/-1,3.0103,≥ 25",
+        "Frequency (MHz),Tune-up power (dBm),Gain (dBi),Distance (cm)\n2440,18.5 (+1.5/-2 dB),3.0103,>25",
+        "Frequency (MHz),Power (mW),Tolerance,Gain (dBi),Distance (cm)\n2440,80,+25/-50%,3.0103,25",
+        "Frequency (MHz),Power (dBm),Tune-up,Gain (dBi),Distance (cm)\n2440,19,1 dB,3.0103,25",
+        "Frequency (MHz),Power (dBm),Tune-up,Gain (dBi),Distance (cm)\n2440,19,±1,3.0103,25",
         "chain,frequency_mhz,power_mw,gain_dbi,distance_cm,correlation\n1,2440,60,3.0103,25,uncorrelated\n2,2440,40,3.0103,25,uncorrelated",
     ],
 )
@@ -138,6 +145,7 @@ def test_forms_that_all_say_100_mw_into_a_gain_of_2_at_25_cm(text):
         ("Frequency (MHz),EIRP (dBm),Compliance distance (mm)\n2440,25,5", "the distance from people?"),
         ("Frequency (MHz),Power (dBm),Tune-up (dBm),Gain (dBi)\n2440,30,1,2", "If it is a tolerance"),
         ("Mode,Frequency (MHz),Power (dBm),Gain (dBi)\nb,2412,3,2\n,2437 MHz,,", "t.csv:3: the row has no power"),
+        ("Frequency (MHz),EIRP (dBm),Distance (cm)\n2440,20,<20", "an upper bound"),
         ("", "the file is empty"),
     ],
 )
@@ -203,6 +211,7 @@ def test_names_are_tidied_and_doubts_about_them_are_said():
     [
         ("Frequency (MHz),Power (dBm),Gain (dBi),Gain (numeric)\n2440,20,3,6.31", "'Gain (numeric)' says more"),
         ("Frequency (MHz),Power (dBm),Gain (dBi),EIRP (dBm)\n2440,20,3,26", "the EIRP is higher"),
+        ("Frequency (MHz),Power (mW),Distance (mm)\n2440,5,≤5", "≤5 is judged at 5"),
         ("frequency_mhz,eirp_dbm,tune_up_db\n2412,9,1\n2437,9,", "No tune-up is added on line 3"),
     ],
 )

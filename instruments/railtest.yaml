@@ -6,10 +6,12 @@ baud: 115200
 prompt: "> "
 error: '\{error:|No command found|Incorrect (number of )?argument|not formatted correctly|802\.15\.4:Disabled'
 banner: '\{\{\(reset\)\}'
-already_off: Can't disable
+already_off: Can't disable \w+ during None  # during any other mode, it goes on sending
 power_step: 0.1
 reported_power_scale: 0.1
 continuous: true
+setup:
+  - {send: setTxTone 0, may_fail: true}  # a tone that was left on makes it refuse the stop command
 start:
   - rx 0
   - config2p4GHz802154  # also sets channel 11, so it comes first
@@ -17,6 +19,5 @@ start:
   - {send: "setPower {power_tenths}", reports_power: '\{power:(-?\d+)\}'}
   - setTxStream 1
 stop: [setTxStream 0]
-teardown: [setTxTone 0]
 modes:
   zigbee:

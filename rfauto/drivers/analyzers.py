@@ -22,8 +22,9 @@ class Dialect:
     detectors: dict[str, str]
     trace_mode: str
     count: str
-    overload_query: str
+    status_query: str
     overload_bits: int
+    uncalibrated_bits: int = 0
 
 
 DIALECTS = {
@@ -37,8 +38,9 @@ DIALECTS = {
         detectors={"rms": "AVER", "peak": "POS"},
         trace_mode="TRAC1:TYPE",
         count="AVER:COUN",
-        overload_query="STAT:QUES:INT:COND?",
+        status_query="STAT:QUES:INT:COND?",
         overload_bits=0b110000,
+        uncalibrated_bits=0b1000,
     ),
     "rohde-schwarz": Dialect(
         before_reset=(),
@@ -50,7 +52,7 @@ DIALECTS = {
         detectors={"rms": "RMS", "peak": "POS"},
         trace_mode="DISP:TRAC:MODE",
         count="SWE:COUN",
-        overload_query="STAT:QUES:POW:COND?",
+        status_query="STAT:QUES:POW:COND?",
         overload_bits=0b1101,
     ),
 }
@@ -90,7 +92,7 @@ class ScpiAnalyzer:
         scpi.link.write("INIT:IMM")
         scpi.finish(sweep.count * (1.5 * sweep.time_s + _RETRACE_S), "its sweep")
         block = scpi.link.query_block("TRAC? TRACE1", 4 * sweep.points)
-        overloaded = bool(int(scpi.number(dialect.overload_query)) & dialect.overload_bits)
+        status = int(scpi.number(dialect.status_query))
         errors = scpi.errors()
         faults = [error for error in errors if "overload" not in error.lower()]
         scpi.raise_errors(faults)
@@ -99,4 +101,5 @@ class ScpiAnalyzer:
         # The wrong byte order gives tiny numbers, which would pass for 0 dBm.
         if not np.all((levels_dbm > -1000) & (levels_dbm < 100)) or np.mean(np.abs(levels_dbm) < 1e-9) > 0.2:
             raise scpi.link.garbled("TRAC? TRACE1", "a trace that holds no levels")
-        return Trace(sweep, levels_dbm, overloaded or len(faults) < len(errors))
+        overloaded = bool(status & dialect.overload_bits) or len(faults) < len(errors)
+        return Trace(sweep, levels_dbm, overloaded, bool(status & dialect.uncalibrated_bits))

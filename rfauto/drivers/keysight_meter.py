@@ -1,6 +1,6 @@
 """Keysight power meters and USB sensors."""
 
-from rfauto.drivers.roles import NO_POWER_DBM, Levels
+from rfauto.drivers.roles import NO_POWER_DBM, Gate, Levels
 from rfauto.drivers.scpi import NOT_A_NUMBER_FROM, Scpi
 from rfauto.errors import BenchError
 from rfauto.files.profile_models import Input
@@ -58,8 +58,8 @@ class KeysightMeter:
         average_dbm, *peak_dbm = self._fetch(2 if with_peak else 1, 2 * readings * _SECONDS_PER_READING + window_s)
         return Levels(average_dbm, peak_dbm[0] if peak_dbm else None)
 
-    def read_burst(self, trigger_dbm: float, gate_s: float | None, bursts: int, wait_s: float) -> float | None:
-        assert gate_s is not None
+    def read_burst(self, trigger_dbm: float, gate: Gate | None, bursts: int, wait_s: float) -> float | None:
+        assert gate is not None
         scpi = self._scpi
         scpi.set(f"{self._trigger}:SOUR", f"INT{self._suffix}")
         scpi.set("TRIG:LEV:AUTO", "OFF")
@@ -67,11 +67,11 @@ class KeysightMeter:
         scpi.set("TRIG:SLOP", "POS")
         scpi.set("TRIG:HYST", 3)
         scpi.set("TRIG:DEL", 0)
-        scpi.set(f"{self._sense}:SWE1:OFFS:TIME", _GATE_DELAY_S)
-        scpi.set(f"{self._sense}:SWE1:TIME", gate_s)
+        scpi.set(f"{self._sense}:SWE1:OFFS:TIME", _GATE_DELAY_S + gate.start_s)
+        scpi.set(f"{self._sense}:SWE1:TIME", gate.length_s)
         scpi.set(f"{self._sense}:AVER:COUN", bursts)
         scpi.link.write(f"INIT{self._suffix}")
-        if not scpi.completes_within(wait_s, (gate_s, bursts)):
+        if not scpi.completes_within(wait_s, (gate, bursts)):
             scpi.abort(f"ABOR{self._suffix}")
             return None
         return self._fetch(1, 0.0)[0]

@@ -1,6 +1,6 @@
 """Rohde & Schwarz NRP sensors, addressed directly."""
 
-from rfauto.drivers.roles import NO_POWER_DBM, Levels
+from rfauto.drivers.roles import NO_POWER_DBM, Gate, Levels
 from rfauto.drivers.scpi import NOT_A_NUMBER_FROM, Scpi
 from rfauto.errors import BenchError, OverloadError
 from rfauto.exposure.units import to_db
@@ -9,7 +9,7 @@ from rfauto.files.profile_models import Input
 _ZERO_S = 30.0
 _DROPOUT_S = 5e-6  # longer than a null of the modulation, shorter than any gap between packets
 _EDGE_S = 5e-6
-_POWER_QUESTIONABLE = 1 << 3
+_POWER_QUESTIONABLE, _PLEASE_ZERO = 1 << 3, 1 << 5
 _DEVICE_FAULTS = {
     1: "cannot measure",
     2: "doubts its results",
@@ -40,7 +40,7 @@ class NrpSensor:
 
     def zero(self) -> None:
         self._scpi.link.write("CAL:ZERO:AUTO ONCE")
-        self._scpi.finish(_ZERO_S, "zeroing")
+        self._scpi.wait_for_reply(_ZERO_S)  # not polled: it may answer nothing until it is done
         self._scpi.raise_errors(self._scpi.errors())
 
     def read_free_running(self, frequency_mhz: float, window_s: float, *, with_peak: bool) -> Levels:
@@ -52,7 +52,7 @@ class NrpSensor:
         average_dbm = self._acquire("AVER", window_s)
         return Levels(average_dbm, self._acquire("PEAK", window_s) if with_peak else None)
 
-    def read_burst(self, trigger_dbm: float, gate_s: float | None, bursts: int, wait_s: float) -> float | None:
+    def read_burst(self, trigger_dbm: float, gate: Gate | None, bursts: int, wait_s: float) -> float | None:
         scpi = self._scpi
         scpi.set("SENS:FUNC", '"POW:BURS:AVG"')
         scpi.set("CALC:FEED", '"POW:AVER"')
@@ -75,11 +75,19 @@ class NrpSensor:
             raise BenchError(f'"{self._scpi.name}" has no valid reading. Check the level at it, and replug it.')
         return power_dbm
 
+    def _asks_for_zero(self) -> bool:
+        try:
+            return bool(int(self._scpi.number("STAT:QUES:POW:COND?")) & _PLEASE_ZERO)
+        except BenchError:  # then it has to count as an overload, which is not tried again
+            return False
+
     def _fetch_dbm(self) -> float | None:
         scpi = self._scpi
         power_w = scpi.number("FETC?")
         questionable = int(scpi.number("STAT:QUES:COND?")) & _POWER_QUESTIONABLE
         scpi.raise_errors(scpi.errors())
+        if questionable and self._asks_for_zero():
+            scpi.raise_errors(["please zero"])
         if questionable:
             raise OverloadError(f'"{scpi.name}" is overloaded. Add attenuation, and put it in the bench file.')
         if abs(power_w) >= NOT_A_NUMBER_FROM:

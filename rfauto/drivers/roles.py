@@ -27,6 +27,12 @@ class Levels:
         return math.nan if self.peak_dbm is None else self.peak_dbm - self.average_dbm
 
 
+@dataclass(frozen=True)
+class Gate:
+    length_s: float
+    start_s: float = 0.0  # from the start of a burst
+
+
 @runtime_checkable
 class PowerMeter(Protocol):
     @property
@@ -40,8 +46,8 @@ class PowerMeter(Protocol):
 
     def read_free_running(self, frequency_mhz: float, window_s: float, *, with_peak: bool) -> Levels: ...
 
-    def read_burst(self, trigger_dbm: float, gate_s: float | None, bursts: int, wait_s: float) -> float | None:
-        """The average from the start of a burst, at the frequency last read. None if none began within `wait_s`."""
+    def read_burst(self, trigger_dbm: float, gate: Gate | None, bursts: int, wait_s: float) -> float | None:
+        """The average within a burst, at the frequency last read. None if none began within `wait_s`."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,6 +70,7 @@ class Trace:
     sweep: Sweep
     levels_dbm: NDArray[np.float64]
     overloaded: bool = False
+    uncalibrated: bool = False  # mostly a sweep too fast for its filter, which reads low
 
     @property
     def axis(self) -> NDArray[np.float64]:

@@ -26,6 +26,7 @@ class Point:
     expected_dbm: float
     bandwidth_mhz: float
     max_crest_db: float
+    header_s: float
     test_duty_cycle: float | None
     judged: Literal["average", "peak"]
 
@@ -254,6 +255,7 @@ class RadioRows:
             expected_dbm=expected_dbm,
             bandwidth_mhz=mode.bandwidth_mhz or MODES[mode.name].bandwidth_mhz,
             max_crest_db=known.max_crest_db if known else UNKNOWN_CREST_DB,
+            header_s=known.header_s if known else 0.0,
             test_duty_cycle=mode.test_duty_cycle,
             judged=self.entry.evaluate,
         )

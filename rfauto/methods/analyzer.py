@@ -4,7 +4,7 @@ import math
 from typing import Literal
 
 from rfauto.drivers.roles import Analyzer, Sweep, Trace
-from rfauto.errors import OverloadError
+from rfauto.errors import BenchError, OverloadError
 from rfauto.exposure.units import to_db
 from rfauto.files.profile_models import Input
 from rfauto.methods.reading import ABSENT_BELOW_DB, Reading, Signal, SignalError, check_input_level
@@ -15,6 +15,7 @@ _TIME_POINTS, _SPECTRUM_POINTS, _FEWEST_POINTS = 10_001, 1001, 101
 _POINTS_ACROSS_A_BURST = 100
 _SHORTEST_ZERO_SPAN_S = 0.01  # 1 µs a point: any less, and the nulls of OFDM look like gaps
 _SHORTEST_SWEEP_S = 0.002
+_MOST_SLOWDOWNS = 2
 _AVERAGED_TRACES = 100
 _HOLD_S, _MOST_SWEEPS = 60.0, 10_000
 _HEADROOM_DB = 5.0
@@ -89,7 +90,8 @@ class AnalyzerMethod:
         trace_mode: Literal["write", "average", "max-hold"] = "write",
         count: int = 1,
     ) -> Trace:
-        """Takes the sweep again 10 dB higher for as long as the signal overloads the analyzer."""
+        """Takes the sweep again: 10 dB higher while the signal overloads the analyzer, slower while uncalibrated."""
+        time_s, slowdowns = max(time_s, _SHORTEST_SWEEP_S), 0
         while True:
             attenuation_db = round(min(self._profile.max_attenuation_db, max(10, self._reference_dbm - _MIXER_DBM)))
             sweep = Sweep(
@@ -98,7 +100,7 @@ class AnalyzerMethod:
                 rbw_mhz=rbw_mhz,
                 vbw_mhz=min(3 * rbw_mhz, 10.0),
                 points=points,
-                time_s=float(f"{max(time_s, _SHORTEST_SWEEP_S):.3g}"),
+                time_s=float(f"{time_s * 3**slowdowns:.3g}"),
                 detector=detector,
                 trace_mode=trace_mode,
                 count=count,
@@ -107,11 +109,14 @@ class AnalyzerMethod:
             )
             trace = self._analyzer.sweep(sweep)
             check_input_level(float(trace.levels_dbm.max()), self._input, self._name)
-            if not trace.overloaded and trace.levels_dbm.max() <= self._reference_dbm:
+            if trace.overloaded or trace.levels_dbm.max() > self._reference_dbm:
+                if self._reference_dbm >= 30:
+                    raise OverloadError(f'"{self._name}" is overloaded. Add attenuation, and put it in the bench file.')
+                self._reference_dbm += 10
+            elif not trace.uncalibrated:
                 return trace
-            if self._reference_dbm >= 30:
-                raise OverloadError(f'"{self._name}" is overloaded. Add attenuation, and put it in the bench file.')
-            self._reference_dbm += 10
+            elif (slowdowns := slowdowns + 1) > _MOST_SLOWDOWNS:
+                raise BenchError(f'"{self._name}" marks its trace as uncalibrated. See its screen, and align it.')
 
     def _band_power_dbm(self, trace: Trace) -> float:
         return band_power_dbm(trace, self._profile.noise_bandwidth_ratio)

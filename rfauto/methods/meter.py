@@ -4,7 +4,7 @@ import math
 import time
 from dataclasses import dataclass, replace
 
-from rfauto.drivers.roles import Levels, PowerMeter
+from rfauto.drivers.roles import Gate, Levels, PowerMeter
 from rfauto.exposure.units import from_db, to_db, total_dbm
 from rfauto.files.profile_models import Input
 from rfauto.methods.reading import ABSENT_BELOW_DB, Reading, Signal, SignalError, check_input_level
@@ -13,6 +13,7 @@ _GATES_S = (80e-6, 320e-6, 1280e-6)
 _BURSTS_AVERAGED, _SHORT_BURSTS_AVERAGED = 4, 16
 _GATE_OVERRUN_DB = 0.05  # a gate that reads this much lower than a shorter one reaches past the burst
 _FIRST_GATE_OVERRUN_DB = 2.5  # half the gate reads 3 dB higher only if it overran too
+_PAYLOAD_BELOW_HEADER_DB = 5.0  # Bluetooth EDR allows 4
 _FLAT_ENVELOPE_DB = 0.03  # a peak this close to the average leaves no room for gaps
 _FLAT_THOUGH_WEAK_DB = 0.1
 _STEADY_DB = 0.2
@@ -33,7 +34,7 @@ class _Timing:
     """What the first point of a waveform showed."""
 
     continuous: bool
-    gate_s: float | None
+    gate: Gate | None
     duty_cycle: float
     crest_db: float
 
@@ -96,7 +97,7 @@ class MeterMethod:
         elif burst_dbm < levels.average_dbm - _SAME_TIMING_DB:
             raise self._unsteady(levels.average_dbm, burst_dbm)
         else:
-            settings |= {"trigger_dbm": trigger_dbm} | ({"gate_s": timing.gate_s} if timing.gate_s else {})
+            settings |= {"trigger_dbm": trigger_dbm} | ({"gate_s": timing.gate.length_s} if timing.gate else {})
             average_dbm, method = max(burst_dbm, levels.average_dbm), "AVGPM-G"
         self._timings[signal.waveform] = timing
         duty_cycle = timing.duty_cycle
@@ -110,17 +111,17 @@ class MeterMethod:
         if known and known.continuous and abs(levels.crest_db - known.crest_db) < _STEADY_DB:
             return known, None
         if known and not known.continuous:
-            known_dbm = self._burst_dbm(trigger_dbm, known.gate_s)
+            known_dbm = self._burst_dbm(trigger_dbm, known.gate)
             if abs(levels.average_dbm - known_dbm - to_db(known.duty_cycle)) < _SAME_TIMING_DB:
                 return known, known_dbm
-        burst_dbm, gate_s = self._find_burst(trigger_dbm)
+        burst_dbm, gate = self._find_burst(trigger_dbm, signal.header_s)
         if burst_dbm is None:
             return _Timing(True, None, 1.0, levels.crest_db), None
         with_gaps_dbm = levels.average_dbm
         if with_gaps_dbm - burst_dbm < to_db(_SPARSE_DUTY):  # one burst more or less in the window would show
             longer = self._meter.read_free_running(signal.frequency_mhz, _LONGEST_WINDOW_S, with_peak=False)
             with_gaps_dbm = longer.average_dbm
-        return _Timing(False, gate_s, min(1.0, from_db(with_gaps_dbm - burst_dbm)), levels.crest_db), burst_dbm
+        return _Timing(False, gate, min(1.0, from_db(with_gaps_dbm - burst_dbm)), levels.crest_db), burst_dbm
 
     def _prove_continuous(self, signal: Signal, levels: Levels, trigger_dbm: float) -> None:
         """No trigger means no gaps only if a burst would have crossed the level, or the envelope is flat."""
@@ -135,27 +136,47 @@ class MeterMethod:
                 "If the bursts are far apart, raise observation_ms in the bench file."
             )
 
-    def _find_burst(self, trigger_dbm: float) -> tuple[float | None, float | None]:
-        """The average and the gate that gave it: gates grow until one reaches past the end of the burst."""
-        gate_s = None if self._meter.finds_burst_end else _GATES_S[0]
-        inside_dbm = self._meter.read_burst(trigger_dbm, gate_s, 1, self._wait_s(1))
-        if inside_dbm is None or gate_s is None:
-            return None if inside_dbm is None else self._burst_dbm(trigger_dbm, None), None
-        for longer_s in _GATES_S[1:]:
-            longer_dbm = self._burst_dbm(trigger_dbm, longer_s, 1)
-            if longer_dbm < inside_dbm - _GATE_OVERRUN_DB:
-                break
-            gate_s, inside_dbm = longer_s, longer_dbm
+    def _find_burst(self, trigger_dbm: float, header_s: float) -> tuple[float | None, Gate | None]:
+        """The average and the gate that gave it."""
+        first = None if self._meter.finds_burst_end else Gate(_GATES_S[0])
+        first_dbm = self._meter.read_burst(trigger_dbm, first, 1, self._wait_s(1))
+        if first_dbm is None or first is None:
+            return None if first_dbm is None else self._burst_dbm(trigger_dbm, None), None
+        longest, inside_dbm = self._longest_gate(trigger_dbm, first, first_dbm, _GATES_S[1:])
+        has_step = longest == first or inside_dbm > first_dbm + _GATE_OVERRUN_DB
+        if header_s and has_step and (gate := self._gate_over_header_and_payload(trigger_dbm, header_s, first_dbm)):
+            return self._burst_dbm(trigger_dbm, gate), gate
         # Even that gate may have overrun by too little to see. Half of it has not.
-        gate_s /= 2
-        burst_dbm = self._burst_dbm(trigger_dbm, gate_s)
+        gate = Gate(longest.length_s / 2)
+        burst_dbm = self._burst_dbm(trigger_dbm, gate)
         if burst_dbm > inside_dbm + _FIRST_GATE_OVERRUN_DB:
             raise SignalError("the bursts are shorter than 45 µs, too short to gate. Set the radio to longer packets.")
-        return burst_dbm, gate_s
+        return burst_dbm, gate
 
-    def _burst_dbm(self, trigger_dbm: float, gate_s: float | None, bursts: int | None = None) -> float:
-        bursts = bursts or (_SHORT_BURSTS_AVERAGED if gate_s and gate_s < _GATES_S[0] else _BURSTS_AVERAGED)
-        burst_dbm = self._meter.read_burst(trigger_dbm, gate_s, bursts, self._wait_s(bursts))
+    def _longest_gate(
+        self, trigger_dbm: float, gate: Gate, inside_dbm: float, lengths_s: tuple[float, ...]
+    ) -> tuple[Gate, float]:
+        """Grows the gate until it reads lower, and so reaches past the end of the burst."""
+        for length_s in lengths_s:
+            longer = replace(gate, length_s=length_s)
+            longer_dbm = self._burst_dbm(trigger_dbm, longer, 1)
+            if longer_dbm < inside_dbm - _GATE_OVERRUN_DB:
+                break
+            gate, inside_dbm = longer, longer_dbm
+        return gate, inside_dbm
+
+    def _gate_over_header_and_payload(self, trigger_dbm: float, header_s: float, header_dbm: float) -> Gate | None:
+        """The step down after a header is not the burst's end. Most of the payload is needed to weigh the two."""
+        first = Gate(_GATES_S[0], header_s)
+        payload_dbm = self._burst_dbm(trigger_dbm, first, 1)
+        if payload_dbm < header_dbm - _PAYLOAD_BELOW_HEADER_DB:
+            return None
+        longest, _ = self._longest_gate(trigger_dbm, first, payload_dbm, (*_GATES_S[1:], 2 * _GATES_S[-1]))
+        return None if longest == first else Gate(header_s + 0.9 * longest.length_s)
+
+    def _burst_dbm(self, trigger_dbm: float, gate: Gate | None, bursts: int | None = None) -> float:
+        bursts = bursts or (_SHORT_BURSTS_AVERAGED if gate and gate.length_s < _GATES_S[0] else _BURSTS_AVERAGED)
+        burst_dbm = self._meter.read_burst(trigger_dbm, gate, bursts, self._wait_s(bursts))
         if burst_dbm is None:
             raise SignalError(f'"{self._name}" stopped triggering. Check the cable and the radio\'s power supply.')
         return burst_dbm

@@ -21,6 +21,7 @@ class Signal:
     expected_dbm: float
     bandwidth_mhz: float
     max_crest_db: float
+    header_s: float
     test_duty_cycle: float | None
 
 

@@ -29,7 +29,11 @@ def check(plan: Plan, operator: Operator, pace: Pace) -> None:
             Notice("found", f'"{one.name}": {one.identity}' + (f", sensor {one.sensor}" if one.sensor else ""))
         )
     for name in session.answered:
-        operator.tell(Notice("found", f"{name}: {plan.sequence.radios[name].profile_name} answers, and is off"))
+        answers = f"{name}: {plan.sequence.radios[name].profile_name} answers"
+        if name in session.refused_to_stop:
+            operator.tell(Notice("warning", f"{answers}, but refuses to stop. It may be transmitting: reset it."))
+        else:
+            operator.tell(Notice("found", f"{answers}, and is off"))
     for text in (*plan.warnings, *filter(None, (one.warning for one in session.instruments.values()))):
         operator.tell(Notice("warning", text))
     expired = [

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 
 from rfauto.drivers.roles import PowerMeter, Started
 from rfauto.drivers.scpi import NeedsZeroError
-from rfauto.errors import BenchError
+from rfauto.errors import BenchError, RefusedError
 from rfauto.methods.analyzer import AnalyzerMethod
 from rfauto.methods.meter import MeterMethod
 from rfauto.methods.reading import Method, Reading, Signal, SignalError
@@ -115,14 +115,21 @@ class Station:
         elif name not in self._methods and not isinstance(driver, PowerMeter):
             self._methods[name] = AnalyzerMethod(name, driver, instrument.input, observation_s)
         if isinstance(driver, PowerMeter) and entry.zero and name not in self._zeroed:
-            session.operator.tell(Notice("status", f'Zeroing "{name}"'))
-            driver.zero()
-            self._zeroed.add(name)
+            self._zero(step, driver)
         floor_dbm = self._read_floor_dbm(step)
         doubted = step.point.radio in session.refused_to_stop
         self._check_off(step, floor_dbm, _STILL_ON_WITHIN_DB if doubted else _LOOKS_ON_WITHIN_DB)
         self._floor_dbm = floor_dbm
         return floor_dbm
+
+    def _zero(self, step: Step, meter: PowerMeter) -> None:
+        self._session.operator.tell(Notice("status", f'Zeroing "{step.path.instrument}"'))
+        try:
+            meter.zero()
+        except RefusedError:  # most likely because a radio is on, which has to be said
+            self._check_off(step, self._read_floor_dbm(step), _STILL_ON_WITHIN_DB)
+            raise
+        self._zeroed.add(step.path.instrument)
 
     def _read_floor_dbm(self, step: Step) -> float:
         return self._methods[step.path.instrument].read_floor_dbm(_signal(step))
@@ -183,6 +190,7 @@ def _signal(step: Step) -> Signal:
         expected_dbm=step.expected_at_input_dbm,
         bandwidth_mhz=point.bandwidth_mhz,
         max_crest_db=point.max_crest_db,
+        header_s=point.header_s,
         test_duty_cycle=point.test_duty_cycle,
     )
 

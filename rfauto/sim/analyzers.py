@@ -127,6 +127,7 @@ class XSeries(_Analyzer):
     def __init__(self, identity: str, world: World, profile: AnalyzerProfile, seed: int) -> None:
         super().__init__(identity, world, profile, seed)
         self.put("external_gain", 1.5)
+        self.filter_factor = 2.0  # a sweep needs this many times span / RBW²
 
     def commands(self) -> dict[str, Handler]:
         return super().commands() | {
@@ -136,13 +137,18 @@ class XSeries(_Analyzer):
             "INSTrument:CATalog?": lambda *_: '"SA 1"',
             "*OPT?": lambda *_: '"526,B25"',
             "READ:SANalyzer#?": self._read,
-            "STATus:QUEStionable:INTegrity:CONDition?": lambda *_: "16" if self._mixer_overloaded() else "0",
+            "STATus:QUEStionable:INTegrity:CONDition?": lambda *_: str(
+                self._mixer_overloaded() << 4 | self._too_fast() << 3
+            ),
         }
 
     def reset(self) -> None:
         external_gain_db = self.get("external_gain")
         super().reset()
         self.put("external_gain", external_gain_db)
+
+    def _too_fast(self) -> bool:
+        return bool(self.get("time") < self.filter_factor * self.get("span") / self.get("rbw") ** 2)
 
     def _read(self, *_: object) -> str | bytes:
         self._sweep()

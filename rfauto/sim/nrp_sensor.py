@@ -38,7 +38,7 @@ class NrpSensor(ScpiDevice):
         super().__init__(identity, world)
         self._sensor = sensor
         self._result_mw: float | None = None
-        self._overloaded = False
+        self._overloaded = self.needs_zero = False
         for name, value in {"offset": 10.0, "offset_on": True, "unit": "DBM"}.items():  # as the last user left it
             self.put(name, value)
 
@@ -48,7 +48,8 @@ class NrpSensor(ScpiDevice):
             "FETCh[:BURSt]?": self._fetch,
             "CALibration:ZERO:AUTO": self._zero,
             "STATus:DEVice:CONDition?": lambda *_: "0",
-            "STATus:QUEStionable:CONDition?": lambda *_: "8" if self._overloaded else "0",
+            "STATus:QUEStionable:CONDition?": lambda *_: "8" if self._overloaded or self.needs_zero else "0",
+            "STATus:QUEStionable:POWer:CONDition?": lambda *_: str(self._overloaded << 1 | self.needs_zero << 5),
         }
 
     def changed(self, name: str, suffixes: Suffixes, value: object) -> None:
@@ -95,6 +96,6 @@ class NrpSensor(ScpiDevice):
 
     def _zero(self, _: Suffixes, argument: str) -> None:
         choice("ONCE")(argument)
-        self.done_at = self.world.clock.begin(ZERO_S)
+        self.done_at, self.needs_zero = self.world.clock.begin(ZERO_S), False
         if self.world.at_instrument():
             self.queue(ScpiError(-231, "Data questionable; ZERO ERROR"))

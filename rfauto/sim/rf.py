@@ -21,6 +21,7 @@ _SHAPES = (
     *(("802.11ax-he40", 37.6, 9.0, True), ("802.11ax-he80", 77.0, 9.0, True), ("802.11ax", 19.0, 9.0, True)),
     *(("802.11n", 17.7, 9.0, True), ("802.11ac", 17.7, 9.0, True), ("802.11", 16.5, 9.0, True)),
 )
+_HEADER_S = 126e-6  # of a Bluetooth packet
 
 
 def shape_of(mode: str, stated_bandwidth_mhz: float) -> tuple[float, float, bool]:
@@ -32,6 +33,7 @@ class Timing:
     """Bursts that repeat: each with its length and the gap after it."""
 
     bursts_s: tuple[tuple[float, float], ...]
+    header_db: float = 0.0  # how far the start of each burst stands above the rest of it
 
     @classmethod
     def every(cls, period_s: float, burst_s: float) -> "Timing":
@@ -46,9 +48,14 @@ class Timing:
         return sum(burst_s for burst_s, _ in self.bursts_s) / self.period_s
 
     def on_time_s(self, until_s: Floats) -> Floats:
-        """For how long the transmitter has been on, from the start of a burst to each moment."""
-        moments = np.cumsum([0.0, *(length for burst in self.bursts_s for length in burst)])
-        on = np.cumsum([0.0, *(length for burst_s, _ in self.bursts_s for length in (burst_s, 0.0))])
+        """The energy from the start of a burst to each moment, as seconds at the burst's average power."""
+        stretches = [(0.0, 0.0)]
+        for burst_s, gap_s in self.bursts_s:
+            header_s = min(_HEADER_S, burst_s / 2)
+            weight_s = header_s * 10 ** (self.header_db / 10)
+            in_header_s = burst_s * weight_s / (weight_s + burst_s - header_s)
+            stretches += [(header_s, in_header_s), (burst_s - header_s, burst_s - in_header_s), (gap_s, 0.0)]
+        moments, on = np.cumsum(stretches, axis=0).T
         periods, into_s = np.divmod(until_s, moments[-1])
         total: Floats = periods * on[-1] + np.interp(into_s, moments, on)
         return total

@@ -108,6 +108,44 @@ def test_a_radio_that_cannot_be_switched_off_is_the_last_thing_said(fault):
     assert "PASS" not in result.output
 
 
+def test_a_zero_that_fails_under_power_says_that_the_radio_is_on():
+    with Rig(sequence("openthread-diag", "[zigbee]"), faults=("ignored-stop",), timeout_s=0.2) as rig:
+        rig.radios["eut"].receive(b"diag start\rdiag power 8\rdiag stream start\r")
+        assert rig.run().left_on == ("eut",)
+
+
+def test_railtest_left_in_another_mode_is_never_said_to_be_off():
+    with Rig(sequence("railtest", "[zigbee]"), timeout_s=0.2) as rig:
+        arguments = rig.sequence_path, "--bench", rig.file
+        rig.radios["eut"].receive(b"setTxTone 1\r\n")
+        assert rig.world.transmitting
+        command("off", *arguments, status=0)
+        assert not rig.world.transmitting
+        rig.radios["eut"].receive(b"tx 0\r\n")
+        assert "MAY STILL BE ON" in command("off", *arguments, status=3).stderr
+        assert "may be transmitting" in command("check", *arguments).output
+        assert rig.run().left_on == ("eut",)
+
+
+def test_an_nrp_that_asks_for_it_is_zeroed_again():
+    with Rig(sequence(), instrument="rohde-schwarz-nrp-s") as rig:
+        rig.operator.on_event = lambda event: isinstance(event, Taken) and setattr(rig.instrument, "needs_zero", True)
+        assert rig.run().exit_status == 0
+    assert [taken.attempt for _, taken in rig.taken()] == [1, 2, 2]
+
+
+def test_an_uncalibrated_sweep_is_slowed_down_or_refused():
+    path = sequence(modes="[ble-1m]", more="channels: [0]")
+    with Rig(path, instrument="keysight-x-series") as rig:
+        rig.instrument.filter_factor = 1e6
+        assert "uncalibrated" in str(rig.run().fault)
+        rig.instrument.filter_factor = 10
+        assert rig.resume().exit_status == 0
+        rig.assert_true(0.1, 0.2)
+    sweep = rig.taken()[0][1].traces["average"].settings
+    assert sweep["time_s"] >= 10 * sweep["span_mhz"] / sweep["rbw_mhz"] ** 2 / 1e6
+
+
 def test_a_full_disk_ends_the_run_with_the_radio_off(mocker):
     with Rig(sequence()) as rig:
         full = OSError(28, "No space left on device")

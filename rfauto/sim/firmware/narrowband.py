@@ -1,5 +1,6 @@
 """Consoles of 802.15.4 and Bluetooth LE chips: OpenThread, RAILtest and Nordic's radio_test."""
 
+from functools import partial
 from typing import ClassVar
 
 from rfauto.sim.firmware.base import Command, Console, ZephyrShell
@@ -65,6 +66,7 @@ class RailTest(Console):
 
     def reset(self) -> None:
         self._receiving, self._configured, self._channel, self._power_dbm = True, False, 0, 0.0
+        self._app_mode = "None"
 
     def afterthought(self) -> str:
         return (
@@ -85,7 +87,9 @@ class RailTest(Console):
             "config2p4ghz802154": self._configure,
             r"setchannel (\d+)": self._set_channel,
             r"setpower (-?\d+)": self._set_power,
-            "settx(?:stream|tone) ([01])": self._stream,
+            "settxstream ([01])": partial(self._switch, "Stream"),
+            "settxtone ([01])": partial(self._switch, "Tone"),
+            "tx 0": partial(self._switch, "ContinuousTx", "1"),
         }
 
     def _busy(self) -> list[str]:
@@ -112,16 +116,18 @@ class RailTest(Console):
             self._power_dbm = min(20.0, self.transmitter.applied(int(tenths) / 10))
         return self._busy() or [f"{{powerLevel:79}}{{power:{round(self._power_dbm * 10)}}}"]
 
-    def _stream(self, on: str) -> list[str]:
-        if on == "0" and not self.transmitter.emission:
-            return ["{error:Can't disable Stream during None}{errorCode:1}"]
-        if on == "0":
+    def _switch(self, mode: str, on: str) -> list[str]:
+        """One mode at a time, and only its own command ends it."""
+        if on == "0" and mode == self._app_mode:
             self.transmitter.stop()
-            return ["{None:Enabled}{Stream:Disabled}{Time:4200}"]
-        if self.transmitter.refuses():
-            return ["{error:Can't enable Stream during Other}{errorCode:1}"]
+            self._app_mode = "None"
+            return [f"{{None:Enabled}}{{{mode}:Disabled}}{{Time:4200}}"]
+        if on == "0" or self._app_mode not in ("None", mode) or self.transmitter.refuses():
+            verb = "disable" if on == "0" else "enable"
+            return [f"{{error:Can't {verb} {mode} during {self._app_mode}}}{{errorCode:1}}"]
+        self._app_mode = mode
         self.transmitter.start(_zigbee(self._channel, self._power_dbm))
-        return ["{Stream:Enabled}{None:Disabled}{StreamMode:PN9}{Time:4200}"]
+        return [f"{{{mode}:Enabled}}{{None:Disabled}}{{Time:4200}}"]
 
 
 class NordicRadioTest(ZephyrShell):

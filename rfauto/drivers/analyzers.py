@@ -90,7 +90,7 @@ class ScpiAnalyzer:
         for header, value in settings:
             scpi.set(header, value)
         scpi.link.write("INIT:IMM")
-        scpi.finish(sweep.count * (1.5 * sweep.time_s + _RETRACE_S), "its sweep")
+        scpi.finish_sweep(sweep.count * (1.5 * sweep.time_s + _RETRACE_S))
         block = scpi.link.query_block("TRAC? TRACE1", 4 * sweep.points)
         status = int(scpi.number(dialect.status_query))
         errors = scpi.errors()

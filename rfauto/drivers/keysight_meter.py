@@ -5,7 +5,6 @@ from rfauto.drivers.scpi import NOT_A_NUMBER_FROM, Scpi
 from rfauto.errors import BenchError
 from rfauto.files.profile_models import Input
 
-_ZERO_S = 60.0
 _AVERAGE_MODE_READINGS = 16
 _SECONDS_PER_READING = 0.05
 _GATE_DELAY_S = 5e-6  # past the rising edge
@@ -42,9 +41,7 @@ class KeysightMeter:
         scpi.send_where_supported(f"{self._sense}:CORR:CSET2:STAT OFF", f"{self._sense}:CORR:DCYC:STAT OFF")
 
     def zero(self) -> None:
-        self._scpi.link.write(f"CAL{self._suffix}:ZERO:AUTO ONCE")
-        self._scpi.finish(_ZERO_S, "zeroing")
-        self._scpi.raise_errors(self._scpi.errors())
+        self._scpi.zero(f"CAL{self._suffix}:ZERO:AUTO ONCE")
 
     def read_free_running(self, frequency_mhz: float, window_s: float, *, with_peak: bool) -> Levels:
         scpi = self._scpi

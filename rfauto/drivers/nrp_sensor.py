@@ -6,7 +6,6 @@ from rfauto.errors import BenchError, OverloadError
 from rfauto.exposure.units import to_db
 from rfauto.files.profile_models import Input
 
-_ZERO_S = 30.0
 _DROPOUT_S = 5e-6  # longer than a null of the modulation, shorter than any gap between packets
 _EDGE_S = 5e-6
 _POWER_QUESTIONABLE, _PLEASE_ZERO = 1 << 3, 1 << 5
@@ -39,9 +38,7 @@ class NrpSensor:
         scpi.raise_errors(scpi.errors())
 
     def zero(self) -> None:
-        self._scpi.link.write("CAL:ZERO:AUTO ONCE")
-        self._scpi.wait_for_reply(_ZERO_S)  # not polled: it may answer nothing until it is done
-        self._scpi.raise_errors(self._scpi.errors())
+        self._scpi.zero("CAL:ZERO:AUTO ONCE")
 
     def read_free_running(self, frequency_mhz: float, window_s: float, *, with_peak: bool) -> Levels:
         scpi = self._scpi

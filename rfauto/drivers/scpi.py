@@ -10,7 +10,7 @@ from rfauto.errors import BenchError, OverloadError, RefusedError
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _ERROR = re.compile(r'([-+]?\d+)\s*,\s*"?([ -~]*?)"?')
 _MOST_QUEUED_ERRORS = 40
-_RESET_S = 10.0
+_RESET_S, _ZERO_S = 10.0, 30.0
 NOT_A_NUMBER_FROM = 9e37
 
 
@@ -35,6 +35,11 @@ class Scpi:
         self.link.write("*RST")
         self.link.write("*CLS")
         self.wait_for_reply(_RESET_S)
+
+    def zero(self, command: str) -> None:
+        self.link.write(command)
+        self.wait_for_reply(_ZERO_S)  # not polled: a sensor may answer nothing until it is done
+        self.raise_errors(self.errors())
 
     def set(self, header: str, value: str | float) -> None:
         """Sent only if it differs from what this connection last sent."""
@@ -111,12 +116,12 @@ class Scpi:
         self.raise_errors(self.errors())
         self.link.write("*CLS")  # aborting completes the pending *OPC, which would end the next wait at once
 
-    def finish(self, busy_s: float, doing: str) -> None:
-        """For an operation that must end. A long one is polled, so that a stop gets through on every bus."""
+    def finish_sweep(self, busy_s: float) -> None:
+        """A long one is polled, so that a stop gets through on every bus."""
         if busy_s < 2:
             self.wait_for_reply(busy_s)
         elif not self.completes_within(busy_s + self.link.timeout_s):
             self.abort()
             raise BenchError(
-                f'"{self.name}" did not finish {doing} in {busy_s + self.link.timeout_s:.0f} s. Restart it.'
+                f'"{self.name}" did not finish its sweep in {busy_s + self.link.timeout_s:.0f} s. Restart it.'
             )

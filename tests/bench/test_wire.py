@@ -247,6 +247,12 @@ def test_a_reply_too_many_is_not_taken_for_the_next_answer():
             link.query("FETC2?")
 
 
+def test_a_zero_is_awaited_with_no_polling():
+    errors = [(b"SYST:ERR?\n", reply) for reply in (b'-231,"Data questionable;ZERO ERROR"\n', b'0,"No error"\n')]
+    with visa((b"CAL:ZERO:AUTO ONCE\n*OPC?\n", b"1\n"), *errors) as link, pytest.raises(RefusedError, match="to zero"):
+        Scpi(link).zero("CAL:ZERO:AUTO ONCE")
+
+
 def test_opc_may_say_0_first_and_nagle_is_off():
     with visa((b"*OPC?\n", b"0\n"), (b"*OPC?\n", b"1\n")) as link:
         Scpi(link).wait_for_reply(1)

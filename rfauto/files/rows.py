@@ -17,7 +17,7 @@ from rfauto.modes import MODES, UNKNOWN_CREST_DB, Transmission
 
 @dataclass(frozen=True, kw_only=True)
 class Point:
-    """One measurement."""
+    """One measurement. The record stores it, so its fields are part of the run folder's format."""
 
     radio: str
     mode: str  # with its rate, where the sequence names one
@@ -26,9 +26,13 @@ class Point:
     expected_dbm: float
     bandwidth_mhz: float
     max_crest_db: float
-    header_s: float
     test_duty_cycle: float | None
     judged: Literal["average", "peak"]
+
+    @property
+    def header_s(self) -> float:
+        known = MODES.get(self.transmission.mode)
+        return known.header_s if known else 0.0
 
     @property
     def label(self) -> str:
@@ -255,7 +259,6 @@ class RadioRows:
             expected_dbm=expected_dbm,
             bandwidth_mhz=mode.bandwidth_mhz or MODES[mode.name].bandwidth_mhz,
             max_crest_db=known.max_crest_db if known else UNKNOWN_CREST_DB,
-            header_s=known.header_s if known else 0.0,
             test_duty_cycle=mode.test_duty_cycle,
             judged=self.entry.evaluate,
         )

@@ -45,10 +45,11 @@ class _Columns:
         return any(re.search(pattern, text, re.IGNORECASE) for text in texts)
 
     def _holds_tolerances(self, column: Column) -> bool:
-        """A `Tune-up` of `1 dB` or `±1` is no power."""
+        """A bare `Tune-up` of `1 dB` or `±1` is no power. Under `Target power`, `3 dB` may be a slip for dBm."""
         tolerance = r"(±|\+/?-)\s*[\d.,]+\s*(db)?$|\+?[\d.,]+\s*db$"
-        is_unmarked = column.unit is None and self._any_cell(column, r"\d")
-        return is_unmarked and not self._any_cell(column, rf"^(?!{tolerance}).*\d")
+        if not re.fullmatch(r"(tune|turn)[\W_]?up", column.header, re.IGNORECASE):
+            return False
+        return self._any_cell(column, r"\d") and not self._any_cell(column, rf"^(?!{tolerance}).*\d")
 
     def choose_stand_ins(self) -> None:
         having, change = self.having, self.change

@@ -146,6 +146,8 @@ def test_forms_that_all_say_100_mw_into_a_gain_of_2_at_25_cm(text):
         ("Frequency (MHz),Power (dBm),Tune-up (dBm),Gain (dBi)\n2440,30,1,2", "If it is a tolerance"),
         ("Mode,Frequency (MHz),Power (dBm),Gain (dBi)\nb,2412,3,2\n,2437 MHz,,", "t.csv:3: the row has no power"),
         ("Frequency (MHz),EIRP (dBm),Distance (cm)\n2440,20,<20", "an upper bound"),
+        ("Frequency (MHz),Power (dBm),Target power,Gain (dBi)\n2440,-5,3 dB,0", "'Target power' is '3 dB'"),
+        ("Frequency (MHz),Power (dBm),Tune-up power,Gain (dBi)\n2440,-5,3 dB,0", "'Tune-up power' is '3 dB'"),
         ("", "the file is empty"),
     ],
 )

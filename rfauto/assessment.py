@@ -87,12 +87,13 @@ def assess(path: Path, judging: Judging) -> Assessment:
 
 def assess_record(record: Record, judging: Judging | None = None) -> Assessment:
     judging = judging or Judging()
-    measurements = iter(measurement for _, _, measurement in record.points)
+    in_order = [measurement for _, _, measurement in record.points]
+    measurements, taken = iter(in_order), [measurement for measurement in in_order if measurement]
     rows = [_measured_row(row, [next(measurements) for _ in row.points], judging) for row in record.plan.rows]
     warnings = [text for text in record.plan.warnings if judging.distance_cm is None or "No distance" not in text]
     warnings += [text for session in record.sessions for text in session.overrides]
-    warnings += [text for _, _, taken in record.points if taken for text in taken.warnings] + record.warnings
-    serial_numbers = {taken.serial_number for _, _, taken in record.points if taken and taken.serial_number}
+    warnings += [text for measurement in taken for text in measurement.warnings] + record.warnings
+    serial_numbers = {measurement.serial_number for measurement in taken if measurement.serial_number}
     if len(serial_numbers) > 1:
         warnings.append(f"The points come from several units: {', '.join(sorted(serial_numbers))}.")
     judged = _judge(rows, record.plan.exposure, judging, record.simulated, warnings)
@@ -146,12 +147,13 @@ def _judge(
             simultaneous=[group for group in groups if unfinished.isdisjoint(group)],
             antenna_separation_cm=exposure.antenna_separation_cm,
         )
+    default_rules = evaluation.rules if evaluation and rules is None else ()
     return Assessment(
         rows=rows,
         evaluation=evaluation,
         simulated=simulated,
         warnings=tuple(dict.fromkeys([*(evaluation.warnings if evaluation else ()), *warnings])),
-        defaults=tuple(_defaults(rows, rules is None and evaluation, simultaneous is None and len(radios) > 1)),
+        defaults=tuple(_defaults(rows, default_rules, simultaneous is None and len(radios) > 1)),
     )
 
 
@@ -162,15 +164,14 @@ def _changes(source: Source, judging: Judging) -> dict[str, Any]:
             changes[name] = value
     if (gain_dbi := judging.gains_dbi.get(source.radio, judging.gains_dbi.get(None))) is not None:
         chains = len(source.chain_gains_dbi or source.chain_powers_dbm)
-        changes |= {"chain_gains_dbi": (gain_dbi,) * chains} if chains else {"gain_dbi": gain_dbi}
-        changes |= {"gain_dbi": None} if chains else {}
+        changes |= {"chain_gains_dbi": (gain_dbi,) * chains, "gain_dbi": None} if chains else {"gain_dbi": gain_dbi}
         changes["antenna"] = f"{gain_dbi:g} dBi in place of {source.antenna}" if source.antenna else None
     return changes
 
 
-def _defaults(rows: list[AssessedRow], by_default: Evaluation | bool | None, all_together: bool) -> Iterator[str]:
-    if isinstance(by_default, Evaluation):
-        yield f"No rule was chosen, so the distance decides: {', '.join(by_default.rules)}."
+def _defaults(rows: list[AssessedRow], default_rules: Sequence[str], all_together: bool) -> Iterator[str]:
+    if default_rules:
+        yield f"No rule was chosen, so the distance decides: {', '.join(default_rules)}."
     if all_together:
         yield "Nothing says which radios transmit together, so all of them do."
     untuned = [row.source for row in rows if not row.source.tune_up_db and row.source.max_tune_up_dbm is None]

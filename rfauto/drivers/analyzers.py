@@ -6,6 +6,7 @@ import numpy as np
 
 from rfauto.drivers.roles import Sweep, Trace
 from rfauto.drivers.scpi import Scpi
+from rfauto.errors import BenchError
 from rfauto.files.profile_models import AnalyzerProfile
 
 _RETRACE_S = 0.05
@@ -90,7 +91,7 @@ class ScpiAnalyzer:
         for header, value in settings:
             scpi.set(header, value)
         scpi.link.write("INIT:IMM")
-        scpi.finish_sweep(sweep.count * (1.5 * sweep.time_s + _RETRACE_S))
+        self._await_sweep(sweep.count * (1.5 * sweep.time_s + _RETRACE_S))
         block = scpi.link.query_block("TRAC? TRACE1", 4 * sweep.points)
         status = int(scpi.number(dialect.status_query))
         errors = scpi.errors()
@@ -103,3 +104,12 @@ class ScpiAnalyzer:
             raise scpi.link.garbled("TRAC? TRACE1", "a trace that holds no levels")
         overloaded = bool(status & dialect.overload_bits) or len(faults) < len(errors)
         return Trace(sweep, levels_dbm, overloaded, bool(status & dialect.uncalibrated_bits))
+
+    def _await_sweep(self, busy_s: float) -> None:
+        """A long one is polled, so that a stop gets through on every bus."""
+        scpi, wait_s = self._scpi, busy_s + self._scpi.link.timeout_s
+        if busy_s < 2:
+            scpi.wait_for_reply(busy_s)
+        elif not scpi.completes_within(wait_s):
+            scpi.abort()
+            raise BenchError(f'"{scpi.name}" did not finish its sweep in {wait_s:.0f} s. Restart it.')

@@ -115,13 +115,3 @@ class Scpi:
         self.link.write(command)
         self.raise_errors(self.errors())
         self.link.write("*CLS")  # aborting completes the pending *OPC, which would end the next wait at once
-
-    def finish_sweep(self, busy_s: float) -> None:
-        """A long one is polled, so that a stop gets through on every bus."""
-        if busy_s < 2:
-            self.wait_for_reply(busy_s)
-        elif not self.completes_within(busy_s + self.link.timeout_s):
-            self.abort()
-            raise BenchError(
-                f'"{self.name}" did not finish its sweep in {busy_s + self.link.timeout_s:.0f} s. Restart it.'
-            )

@@ -20,7 +20,7 @@ _STEADY_DB = 0.2
 _SAME_TIMING_DB = 1.0
 _SPARSE_DUTY, _LONGEST_WINDOW_S = 0.5, 1.0
 _TRIGGER_BELOW_DB = 12.0
-_TRIGGER_MARGIN_DB = 1.0
+TRIGGER_MARGIN_DB = 1.0
 _SECONDS_PER_BURST = 0.1  # the meter's own time, generously
 
 
@@ -125,10 +125,10 @@ class MeterMethod:
 
     def _prove_continuous(self, signal: Signal, levels: Levels, trigger_dbm: float) -> None:
         """No trigger means no gaps only if a burst would have crossed the level, or the envelope is flat."""
-        if levels.average_dbm < trigger_dbm + _TRIGGER_MARGIN_DB and not levels.crest_db < _FLAT_THOUGH_WEAK_DB:
+        if levels.average_dbm < trigger_dbm + TRIGGER_MARGIN_DB and not levels.crest_db < _FLAT_THOUGH_WEAK_DB:
             raise SignalError(
                 f'the signal is too weak to trigger on ({levels.average_dbm:.1f} dBm at "{self._name}", gaps included; '
-                f"it needs {trigger_dbm + _TRIGGER_MARGIN_DB:g}). Check the cable, or take attenuation out."
+                f"it needs {trigger_dbm + TRIGGER_MARGIN_DB:g}). Check the cable, or take attenuation out."
             )
         if levels.crest_db > signal.max_crest_db:
             raise SignalError(

@@ -6,10 +6,9 @@ from datetime import date
 
 from rfauto.drivers.instruments import Instrument
 from rfauto.exposure.units import to_db
-from rfauto.methods.meter import measures_peak
+from rfauto.methods.meter import TRIGGER_MARGIN_DB, measures_peak
 from rfauto.sequencer.plan import Plan, Step
 
-_TRIGGER_MARGIN_DB = 1.0
 _CREST_ALLOWANCE_DB = 4.0  # a mode's bound on its crest is this much above what amplifiers let through
 
 
@@ -73,7 +72,7 @@ def _problems(plan: Plan, step: Step, instrument: Instrument) -> Iterator[tuple[
     lowest_dbm, what = rf_input.min_dbm - (to_db(point.test_duty_cycle or 1) if average_only else 0.0), "to measure"
     continuous = plan.sequence.radios[point.radio].profile.continuous or point.test_duty_cycle == 1
     if rf_input.min_trigger_dbm is not None and not (continuous and sees_envelope):
-        lowest_dbm, what = rf_input.min_trigger_dbm + _TRIGGER_MARGIN_DB, "to trigger on"
+        lowest_dbm, what = rf_input.min_trigger_dbm + TRIGGER_MARGIN_DB, "to trigger on"
     if (lack_db := lowest_dbm - level_dbm) > 0:
         yield "weak", lack_db, (
             f"{point.label}: about {level_dbm:.1f} dBm would reach {name}, too weak {what} (it needs "

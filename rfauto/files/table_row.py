@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from rfauto.errors import InputError
 from rfauto.exposure import CORRELATIONS, MOBILE_FROM_CM, Population, Source
+from rfauto.exposure.sar_exclusion import NEAREST_MM
 from rfauto.exposure.units import from_db
 from rfauto.files.cells import UNITS, CellError
 from rfauto.files.grid import Line
@@ -25,7 +26,6 @@ _CORRELATIONS: dict[str, str] = {name: name for name in CORRELATIONS}
 _FLAGS = {**dict.fromkeys(("true", "yes", "1", "simulated"), True), **dict.fromkeys(("false", "no", "0"), False)}
 _WIFI_BANDS_GHZ = ((2.4, 2.5), (5.15, 7.125))
 _HIGHEST_FREQUENCY_MHZ = 300_000
-_CLOSEST_CM = 0.5
 
 
 @dataclass(frozen=True)
@@ -145,7 +145,7 @@ class RowReader:
         """`≥ 20` is worst at its bound. `≤ 5` has a worst case only where the rules stop: at 5 mm."""
         figure = text.lstrip("<>≤≥≦≧= ")
         distance_cm = self._cells.numbers.quantity(figure, "distance", unit)
-        if text[0] in "<≤≦" and distance_cm > _CLOSEST_CM:
+        if text[0] in "<≤≦" and distance_cm > NEAREST_MM / 10:
             raise CellError("an upper bound. Write the least distance")
         if text[0] in "<≤≦":
             self._cells.warn(f"a distance of {text} is judged at {figure}.")

@@ -61,6 +61,17 @@ class Scpi:
             raise self.link.garbled(query, reply)
         return float(reply)
 
+    def ask_where_supported(self, query: str, busy_s: float = 0.0) -> str | None:
+        """None if it is refused. A refused query gets no reply, so it follows one that always does."""
+        self.raise_errors(self.errors())
+        reply = self.link.query(f"*OPC?;:{query}", busy_s)
+        done, answered, answer = reply.partition(";")
+        if not _NUMBER.fullmatch(done):
+            raise self.link.garbled(query, reply)
+        if not answered:
+            self.errors()
+        return answer.strip() if answered else None
+
     def errors(self) -> list[str]:
         """Empties the queue. As nothing else has the form of its reply, this also proves that we are in step."""
         found: list[str] = []

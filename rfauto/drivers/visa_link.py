@@ -18,7 +18,7 @@ from rfauto.drivers.wire_log import WireLog, printable
 from rfauto.errors import BenchError, RfautoError
 from rfauto.files.bench import VisaEntry
 
-_LONGEST_LINE = 4096
+_LONGEST_LINE, _LARGEST_BLOCK = 4096, 20_000_000
 _CHUNK_BYTES = 1 << 20  # above any reply: over VXI-11, pyvisa-py 0.8 hangs on an exact multiple of it
 
 
@@ -58,16 +58,18 @@ class VisaLink:
             self._log.add(self.name, "<", printable(line.strip()))
             return line.strip().decode("latin-1")
 
-    def query_block(self, command: str, size: int) -> bytes:
-        """An IEEE 488.2 block that must hold `size` bytes. They are counted, since any of them may be a newline."""
+    def query_block(self, command: str, size: int | None = None, busy_s: float = 0.0) -> bytes:
+        """An IEEE 488.2 block, of `size` bytes if that is given. They are counted, since any may be a newline."""
         with self._closing_on_failure(f"'{command}'"):
-            deadline = self._ask(command, 0.0)
+            deadline = self._ask(command, busy_s)
             start = b""
             while not start.strip():
                 self._await_reply(deadline)
                 start = self._resource.read_bytes(1)
-            if start != b"#" or self._block_length(size) != size:
-                raise self.garbled(command, f"no block of {size} bytes")
+            length = self._block_length(size or -1) if start == b"#" else -1
+            if not 0 < length <= _LARGEST_BLOCK or size not in (None, length):
+                raise self.garbled(command, f"no block of {size} bytes" if size else "no block")
+            size = length
             self._resource.read_termination = None
             data: bytes = self._resource.read_bytes(size)
             self._resource.read_termination = "\n"

@@ -58,7 +58,8 @@ class InstrumentEntry(VisaEntry):
     calibration_due: date | None = None
     max_input_dbm: Dbm | None = Field(None, description="In place of the top of the instrument's range.")
     zero: bool = Field(True, description="Zero a power sensor before its first point.")
-    observation_ms: float = Field(100, ge=10, le=1000, description="Must hold several bursts of the test mode.")
+    observation_ms: float = Field(100, ge=10, le=1000, description="The time over which a level is read.")
+    screenshots: bool = Field(False, description="Fetch an analyzer's own picture of each trace.")
 
 
 class SwitchEntry(VisaEntry):

@@ -26,6 +26,13 @@ class Input(Section):
     max_dbm: Dbm
     video_bandwidth_mhz: Positive | None = Field(None, description="Left out: it measures no peak.")
     min_trigger_dbm: Dbm | None = Field(None, description="Left out: it cannot find bursts.")
+    sample_noise_uw: Positive | None = Field(None, description="Of one sample. Left out: a fifth of min_trigger_dbm.")
+    zero_uw: Positive | None = Field(None, description="What a zero leaves. Left out: a twentieth of min_dbm.")
+    max_peak_dbm: Dbm | None = Field(None, description="For the envelope, on a sensor that reads only averages.")
+    upper_path_from_dbm: Dbm | None = Field(None, description="Where a sensor with two paths changes between them.")
+    cw_only_above_dbm: Dbm | None = Field(None, description="Above this it misreads an envelope that varies.")
+    needs_reference: bool = Field(False, description="It must be calibrated on the meter's 1 mW reference.")
+    needs_table: bool = Field(False, description="Its calibration factors are in a table of the meter.")
 
 
 class Sensors(Section):

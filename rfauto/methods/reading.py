@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Protocol
 
+from rfauto.drivers.power_meter import PowerTrace
 from rfauto.drivers.roles import Trace
 from rfauto.errors import BenchError, OverloadError
 from rfauto.files.profile_models import Input
@@ -33,7 +34,9 @@ class Reading:
     average_method: str = "no signal"
     peak_method: str | None = None
     settings: dict[str, float] = field(default_factory=dict)
-    traces: dict[str, Trace] = field(default_factory=dict)
+    traces: dict[str, Trace | PowerTrace] = field(default_factory=dict)
+    screenshots: dict[str, bytes] = field(default_factory=dict)  # PNG, by the name of the trace
+    warnings: tuple[str, ...] = ()
 
 
 class Method(Protocol):

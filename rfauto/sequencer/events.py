@@ -7,7 +7,7 @@ from rfauto.drivers.pace import Pace
 from rfauto.files.rows import Point
 from rfauto.modes import Transmission
 from rfauto.sequencer.plan import Connection, Hookup
-from rfauto.sequencer.record import Measurement
+from rfauto.sequencer.record import Measurement, StoredTrace
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,16 @@ class Notice:
     text: str
 
 
-Event = Planned | Transmitter | Taken | Notice
+@dataclass(frozen=True)
+class LiveReading:
+    """One reading of `rfauto live`. The trace is at the instrument's input, `loss_db` below the radio's port."""
+
+    text: str
+    trace: StoredTrace | None
+    loss_db: float
+
+
+Event = Planned | Transmitter | Taken | Notice | LiveReading
 
 
 @dataclass(frozen=True)

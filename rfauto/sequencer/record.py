@@ -119,6 +119,8 @@ class Measurement(Stamped):
     operator: str | None
     warnings: tuple[str, ...]
     traces: dict[str, StoredTrace]
+    method_edition: int = 1  # raised when a method changes what it reads; a record without it is of the first
+    screenshots: dict[str, str] = {}  # an analyzer's screen as PNG in base64, by the name of the trace
 
 
 class AttemptEntry(Stamped):

@@ -36,6 +36,7 @@ bench = click.option("--bench", type=PATH, metavar="FILE", required=True, help="
 simulation = _together(
     click.option("--instrument", metavar="PROFILE", help="The simulated model. See `rfauto profiles`."),
     click.option("--fault", "faults", multiple=True, metavar="NAME[=P|@N]", help="Make the simulated bench fail so."),
+    click.option("--assume", multiple=True, metavar="NAME=SETTING", help="Settle an open question about hardware so."),
     click.option("--seed", type=int, default=0, help="Of the simulated noise and faults."),
     click.option("--realistic", is_flag=True, help="Take as long as hardware would."),
     click.option("--emits", type=PATH, metavar="FILE", help="What the simulated radios emit, if not what is expected."),
@@ -86,7 +87,7 @@ def simulation_from(options: Options) -> "Simulation":
     instrument, emits = options["instrument"], options["emits"]
     if instrument and not is_shipped(instrument) and Path(instrument).is_file():
         instrument = str(Path(instrument).absolute())
-    chosen = {name: options[name] for name in ("faults", "seed", "realistic")}
+    chosen = {name: options[name] for name in ("faults", "assume", "seed", "realistic")}
     return Simulation(instrument=instrument, emits=emits and str(emits.absolute()), **chosen)
 
 
@@ -95,8 +96,8 @@ def bench_from(options: Options) -> "Path | Simulation":
         raise click.UsageError("Give either --bench FILE or --simulate.")
     if options["simulate"]:
         return simulation_from(options)
-    if any(options[name] for name in ("instrument", "faults", "seed", "realistic", "emits")):
-        raise click.UsageError("--instrument, --fault, --seed, --realistic and --emits go with --simulate.")
+    if any(options[name] for name in ("instrument", "faults", "assume", "seed", "realistic", "emits")):
+        raise click.UsageError("--instrument, --fault, --assume, --seed, --realistic and --emits go with --simulate.")
     return Path(options["bench"])
 
 

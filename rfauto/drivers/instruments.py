@@ -7,7 +7,8 @@ from rfauto.drivers.analyzers import ScpiAnalyzer
 from rfauto.drivers.keysight_meter import KeysightMeter
 from rfauto.drivers.nrp_sensor import NrpSensor
 from rfauto.drivers.pace import Pace
-from rfauto.drivers.roles import Analyzer, PowerMeter
+from rfauto.drivers.power_meter import PowerMeter
+from rfauto.drivers.roles import Analyzer
 from rfauto.drivers.scpi import Scpi
 from rfauto.drivers.visa_link import VisaLink
 from rfauto.drivers.wire_log import WireLog

@@ -1,6 +1,6 @@
 """Keysight power meters and USB sensors."""
 
-from rfauto.drivers.roles import NO_POWER_DBM, Gate, Levels
+from rfauto.drivers.power_meter import NO_POWER_DBM, Gate, Levels
 from rfauto.drivers.scpi import NOT_A_NUMBER_FROM, Scpi
 from rfauto.errors import BenchError
 from rfauto.files.profile_models import Input

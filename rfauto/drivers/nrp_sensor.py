@@ -1,6 +1,6 @@
 """Rohde & Schwarz NRP sensors, addressed directly."""
 
-from rfauto.drivers.roles import NO_POWER_DBM, Gate, Levels
+from rfauto.drivers.power_meter import NO_POWER_DBM, Gate, Levels
 from rfauto.drivers.scpi import NOT_A_NUMBER_FROM, Scpi
 from rfauto.errors import BenchError, OverloadError
 from rfauto.exposure.units import to_db

@@ -27,6 +27,9 @@ class Input(Section):
     video_bandwidth_mhz: Positive | None = Field(None, description="Left out: it measures no peak.")
     min_trigger_dbm: Dbm | None = Field(None, description="Left out: it cannot find bursts.")
     sample_noise_uw: Positive | None = Field(None, description="Of one sample. Left out: a fifth of min_trigger_dbm.")
+    video_steps: dict[Literal["LOW", "MED", "HIGH"], tuple[Positive, Positive]] = Field(
+        {}, description="The MHz of each video setting, and its factor on the noise. Left out: the widest is used."
+    )
     zero_uw: Positive | None = Field(None, description="What a zero leaves. Left out: a twentieth of min_dbm.")
     max_peak_dbm: Dbm | None = Field(None, description="For the envelope, on a sensor that reads only averages.")
     upper_path_from_dbm: Dbm | None = Field(None, description="Where a sensor with two paths changes between them.")

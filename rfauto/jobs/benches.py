@@ -49,7 +49,8 @@ class Confirming:
             self.operator.ask(prompt, pace)
         if bench.simulated and bench.technician:
             ports = [(cable.radio, cable.chain) for cable in prompt.connections if cable.radio]
-            technician.instruct(bench.technician, ports, prompt.radio, prompt.transmission)
+            to_reference = prompt.kind == "calibrate"
+            technician.instruct(bench.technician, ports, prompt.radio, prompt.transmission, to_reference=to_reference)
 
 
 def write_bench_file(bench: SimulatedBench, path: Path) -> None:

@@ -4,7 +4,7 @@ import math
 import time
 from dataclasses import dataclass, replace
 
-from rfauto.drivers.roles import Gate, Levels, PowerMeter
+from rfauto.drivers.power_meter import Gate, Levels, PowerMeter
 from rfauto.exposure.units import from_db, to_db, total_dbm
 from rfauto.files.profile_models import Input
 from rfauto.methods.reading import ABSENT_BELOW_DB, Reading, Signal, SignalError, check_input_level

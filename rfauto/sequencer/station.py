@@ -3,7 +3,8 @@
 import time
 from dataclasses import asdict, dataclass
 
-from rfauto.drivers.roles import PowerMeter, Started
+from rfauto.drivers.power_meter import PowerMeter
+from rfauto.drivers.roles import Started
 from rfauto.drivers.scpi import NeedsZeroError
 from rfauto.errors import BenchError, RefusedError
 from rfauto.methods.analyzer import AnalyzerMethod

@@ -12,6 +12,7 @@ from rfauto.files.profiles import find_profile, is_shipped, sensors_of
 from rfauto.files.rows import Point
 from rfauto.files.sequence import TestSequence
 from rfauto.files.text import Inputs
+from rfauto.sim.analyzer_questions import ANALYZER_QUESTIONS
 from rfauto.sim.analyzers import RohdeSchwarz, XSeries
 from rfauto.sim.clock import Clock
 from rfauto.sim.emissions import Truth, load_device, shipped_devices
@@ -19,6 +20,7 @@ from rfauto.sim.faults import Faults
 from rfauto.sim.firmware import firmware_for
 from rfauto.sim.keysight_meter import KeysightMeter
 from rfauto.sim.nrp_sensor import NrpSensor
+from rfauto.sim.open_questions import METER_QUESTIONS, assumptions
 from rfauto.sim.rf import Transmitter, World
 from rfauto.sim.scpi import ScpiDevice
 from rfauto.sim.sensor import Sensor
@@ -37,6 +39,7 @@ class Simulation:
     instrument: str | None = None  # left out: the first of a few that has the abilities
     switch: str | None = "scpi-route"  # None: the technician moves the cable from chain to chain
     faults: tuple[str, ...] = ()
+    assume: tuple[str, ...] = ()  # NAME=SETTING, of the open questions
     seed: int = 0
     realistic: bool = False
     emits: str | None = None
@@ -52,7 +55,8 @@ class SimulatedBench:
         self._points: dict[str, list[Point]] = {name: [] for name in sequence.radios}
         for point in sequence.points:
             self._points[point.radio].append(point)
-        self.world = World(Clock(simulation.realistic), Faults(simulation.faults, simulation.seed))
+        assumed = assumptions(simulation.assume, METER_QUESTIONS | ANALYZER_QUESTIONS)
+        self.world = World(Clock(simulation.realistic), Faults(simulation.faults, simulation.seed), assumed)
         self.profile_name = simulation.instrument or next(filter(self._suits, _PREFERRED), _PREFERRED[0])
         self._profile = _instrument_profile(self.profile_name)
         self.instrument = self._build_instrument()
@@ -68,7 +72,8 @@ class SimulatedBench:
         devices |= {f"radio {name}": firmware for name, firmware in self.radios.items()}
         late_s = 2 * (self._timeout_s or 3.0)
         self._servers = {name: Server(name, one, self.world.faults, late_s) for name, one in devices.items() if one}
-        if len(self.radios) < len(sequence.radios) or (self._ports and not self._switch):
+        by_hand = len(self.radios) < len(sequence.radios) or self.world.faults.holds("uncalibrated-sensor")
+        if by_hand or (self._ports and not self._switch):
             self._servers["technician"] = Server("technician", Technician(self.world, not self._switch), Faults(), 0)
 
     def __enter__(self) -> Self:
@@ -133,10 +138,10 @@ class SimulatedBench:
             analyzer = XSeries if profile.driver == "keysight-x" else RohdeSchwarz
             return analyzer(identity, world, profile, abs(self._simulation.seed))
         sensor_name, limits = _input_of(profile)
-        sensor = Sensor(limits, world.faults.random("sensor"))
+        sensor = Sensor(sensor_name, limits, world, abs(self._simulation.seed))
         if profile.driver == "nrp":
             return NrpSensor(identity, world, sensor)
-        return KeysightMeter(identity, world, profile, sensor_name, sensor)
+        return KeysightMeter(identity, world, profile, sensor)
 
     def _add_transmitters(self) -> None:
         emits_file = self._simulation.emits
@@ -187,4 +192,4 @@ def _loss_db(points: list[Point], rf_input: Input) -> float:
     """A cable, and the pad that a technician would pick."""
     strongest_dbm = max(point.expected_dbm + point.max_crest_db for point in points)
     needed_db = math.ceil((strongest_dbm + 3 - rf_input.max_dbm) / 10) * 10
-    return _CABLE_DB + max(needed_db, 10 if min(point.expected_dbm for point in points) > -4 else 0)
+    return _CABLE_DB + max(needed_db, 10 if min(point.expected_dbm for point in points) > 4 else 0)

@@ -8,11 +8,13 @@ _SLEEP_OVERSHOOT_S = 0.0002
 class Clock:
     def __init__(self, realistic: bool) -> None:
         self.realistic = realistic
+        self.elapsed_s = 0.0  # the bench's own time, on which the signals run
         self._busy: list[tuple[float, float]] = []
 
     def begin(self, seconds: float) -> float:
         """Hardware starts on something that takes this long. Returns when it will be done."""
         now = time.monotonic()
+        self.elapsed_s += seconds
         if not self.realistic:
             return now
         self._busy.append((now, now + seconds))

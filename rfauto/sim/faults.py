@@ -16,6 +16,8 @@ LASTING = {
     "varying-duty": "bursts of changing length",
     "ignored-stop": "the radio says that it stopped, and goes on",
     "dead-radio": "the radio stops answering while it transmits",
+    "uncalibrated-sensor": "a sensor that needs the meter's reference has never been on it",
+    "trace-off": "a meter's trace is 1 dB under its own average",
     "absent-instrument": "nothing answers at the instrument's address",
 }
 PASSING = {

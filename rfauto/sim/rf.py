@@ -4,86 +4,70 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rfauto.sim.clock import Clock
+from rfauto.sim.envelope import Envelope, Modulation, Shape, Timing, envelope_of
 from rfauto.sim.faults import Faults
+from rfauto.sim.modulation import Floats
 
-Floats = NDArray[np.float64]
+__all__ = ["Floats", "Timing"]
 
-# By the start of a mode's name: 99 % bandwidth in MHz, peak over average in dB, and whether its spectrum is flat.
-_SHAPES = (
-    *(("ble-2m", 2.06, 0.0, False), ("ble", 1.03, 0.0, False), ("br", 0.86, 0.0, False), ("zigbee", 2.4, 0.0, False)),
-    *(("edr-dqpsk", 1.2, 3.0, False), ("edr-8dpsk", 1.2, 3.4, False), ("802.11b", 14.0, 2.5, False)),
-    *(("802.11n-ht40", 36.3, 9.0, True), ("802.11ac-vht40", 36.3, 9.0, True), ("802.11ac-vht80", 75.9, 9.0, True)),
-    *(("802.11ax-he40", 37.6, 9.0, True), ("802.11ax-he80", 77.0, 9.0, True), ("802.11ax", 19.0, 9.0, True)),
-    *(("802.11n", 17.7, 9.0, True), ("802.11ac", 17.7, 9.0, True), ("802.11", 16.5, 9.0, True)),
-)
-_HEADER_S = 126e-6  # of a Bluetooth packet
+_BLUETOOTH_HEADER_S = 126e-6
+_OFDM_MHZ = {"802.11n-ht40": 36.3, "802.11ac-vht40": 36.3, "802.11ac-vht80": 75.9, "802.11ax-he40": 37.6}
+_OFDM_MHZ |= {"802.11ax-he80": 77.0, "802.11ax": 19.0, "802.11n": 17.7, "802.11ac": 17.7, "802.11": 16.5}
+# By the start of a mode's name.
+_MODULATIONS = {
+    "ble-2m": Modulation(2.06),
+    "ble": Modulation(1.03),
+    "br": Modulation(0.86),
+    "zigbee": Modulation(2.4),
+    "edr-dqpsk": Modulation(1.2, "dqpsk", 3.0, None, _BLUETOOTH_HEADER_S),
+    "edr-8dpsk": Modulation(1.2, "8dpsk", 3.4, None, _BLUETOOTH_HEADER_S),
+    "802.11b": Modulation(14.0, "cck", 2.5),
+} | {name: Modulation(mhz, "ofdm", 9.0, "training", 8e-6) for name, mhz in _OFDM_MHZ.items()}
 
 
-def shape_of(mode: str, stated_bandwidth_mhz: float) -> tuple[float, float, bool]:
-    return next((shape[1:] for shape in _SHAPES if mode.startswith(shape[0])), (stated_bandwidth_mhz, 0.0, False))
-
-
-@dataclass(frozen=True)
-class Timing:
-    """Bursts that repeat: each with its length and the gap after it."""
-
-    bursts_s: tuple[tuple[float, float], ...]
-    header_db: float = 0.0  # how far the start of each burst stands above the rest of it
-
-    @classmethod
-    def every(cls, period_s: float, burst_s: float) -> "Timing":
-        return cls(((burst_s, period_s - burst_s),))
-
-    @property
-    def period_s(self) -> float:
-        return sum(map(sum, self.bursts_s))
-
-    @property
-    def duty_cycle(self) -> float:
-        return sum(burst_s for burst_s, _ in self.bursts_s) / self.period_s
-
-    def on_time_s(self, until_s: Floats) -> Floats:
-        """The energy from the start of a burst to each moment, as seconds at the burst's average power."""
-        stretches = [(0.0, 0.0)]
-        for burst_s, gap_s in self.bursts_s:
-            header_s = min(_HEADER_S, burst_s / 2)
-            weight_s = header_s * 10 ** (self.header_db / 10)
-            in_header_s = burst_s * weight_s / (weight_s + burst_s - header_s)
-            stretches += [(header_s, in_header_s), (burst_s - header_s, burst_s - in_header_s), (gap_s, 0.0)]
-        moments, on = np.cumsum(stretches, axis=0).T
-        periods, into_s = np.divmod(until_s, moments[-1])
-        total: Floats = periods * on[-1] + np.interp(into_s, moments, on)
-        return total
+def modulation_of(mode: str, stated_bandwidth_mhz: float) -> Modulation:
+    known = (modulation for name, modulation in _MODULATIONS.items() if mode.startswith(name))
+    return next(known, Modulation(stated_bandwidth_mhz))
 
 
 @dataclass(frozen=True)
 class Waveform:
     mode: str
     frequency_mhz: float
-    average_dbm: float  # while it is on
-    crest_db: float
-    bandwidth_mhz: float
-    flat: bool
+    average_dbm: float  # the mean over whole bursts
+    modulation: Modulation
     timing: Timing | None  # None: continuous
+    shape: Shape = field(default_factory=Shape)
+
+    @cached_property
+    def envelope(self) -> Envelope:
+        return envelope_of(self.modulation, self.timing, self.shape)
+
+    @property
+    def crest_db(self) -> float:
+        return self.envelope.crest_db
 
     @property
     def peak_dbm(self) -> float:
         return self.average_dbm + self.crest_db
 
     @property
+    def bandwidth_mhz(self) -> float:
+        return self.modulation.bandwidth_mhz
+
+    @property
+    def flat(self) -> bool:
+        """Of its spectrum."""
+        return self.modulation.payload == "ofdm"
+
+    @property
     def duty_cycle(self) -> float:
         return self.timing.duty_cycle if self.timing else 1.0
-
-    def share_on(self, start_s: float, length_s: float) -> float:
-        if self.timing is None:
-            return 1.0
-        begin_s, end_s = self.timing.on_time_s(np.array([start_s, start_s + length_s]))
-        return max(0.0, float(end_s - begin_s) / length_s)
 
     def share_through(self, centres_mhz: Floats, noise_bandwidth_mhz: float) -> Floats:
         """How much of its power passes a Gaussian filter at each centre."""
@@ -176,9 +160,11 @@ class World:
 
     clock: Clock
     faults: Faults
+    assumed: dict[str, str]  # the setting of each open question
     transmitters: dict[str, Transmitter] = field(default_factory=dict)
     port: tuple[str, int] | None = None
     switched_under_power: int = 0
+    sensor_on_reference: bool = False
 
     @property
     def transmitting(self) -> bool:
@@ -191,5 +177,6 @@ class World:
     def at_instrument(self) -> Waveform | None:
         """The strongest of what arrives."""
         ports = [(name, 1) for name, one in self.transmitters.items() if one.chains == 1] + [*filter(None, [self.port])]
+        ports = [] if self.sensor_on_reference else ports
         arriving = [waveform for name, chain in ports if (waveform := self.transmitters[name].at_end_of_cable(chain))]
         return max(arriving, key=lambda waveform: waveform.average_dbm, default=None)

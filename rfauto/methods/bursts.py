@@ -1,0 +1,134 @@
+"""Finding bursts in a trace of power against time. Pure, and in milliwatts, where noise averages to nothing."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+
+_GAP_BELOW = 1 / 20  # of the level while it is on
+_NOISE_SIGMAS = 4.0
+_FALSE_GAPS_PER_POINT = 1e-6
+_FEWEST_POINTS = 8  # across a burst
+_NEIGHBOURS, _NOTCH_STEPS = 4, 7.0
+
+
+@dataclass(frozen=True, eq=False)
+class Bursts:
+    """Each stretch of signal runs from its start up to its stop, between the points where it passes half its power."""
+
+    power_mw: Floats
+    step_s: float
+    starts: Indices
+    stops: Indices
+    risen: NDArray[np.bool_]  # its start is in the trace
+    fallen: NDArray[np.bool_]  # and its end
+    blind_s: float  # a shorter gap may not show
+
+    @property
+    def time_s(self) -> float:
+        return len(self.power_mw) * self.step_s
+
+    @property
+    def gapless(self) -> bool:
+        return len(self.starts) == 1 and not self.risen[0] and not self.fallen[0]
+
+    @property
+    def lengths_s(self) -> Floats:
+        """Of the whole bursts."""
+        return (self.stops - self.starts)[self.risen & self.fallen] * self.step_s
+
+    @property
+    def longest_s(self) -> float:
+        """What the longest burst lasts at least, whether it is whole or not."""
+        return max(0, int((self.stops - self.starts).max(initial=0)) - 2) * self.step_s
+
+    @property
+    def gaps_s(self) -> Floats:
+        return (self.starts[1:] - self.stops[:-1]) * self.step_s
+
+    @property
+    def periods_s(self) -> Floats:
+        return np.diff(self.starts[self.risen]) * self.step_s
+
+    @property
+    def cut_gap_s(self) -> float:
+        """The longer of the gaps that the ends of the trace cut off."""
+        if not len(self.starts):
+            return self.time_s
+        return (
+            float(max(self.starts[0] * self.risen[0], (len(self.power_mw) - self.stops[-1]) * self.fallen[-1]))
+            * self.step_s
+        )
+
+    @property
+    def whole_periods(self) -> slice:
+        """Or the whole trace, if it holds none."""
+        rises = self.starts[self.risen]
+        return slice(rises[0], rises[-1]) if len(rises) > 1 else slice(None)
+
+    @cached_property
+    def insides_mw(self) -> list[Floats]:
+        """The points within each whole burst, or all of a trace with no gap. One on an edge is only partly on."""
+        whole = (self.risen & self.fallen & (self.stops - self.starts >= _FEWEST_POINTS)) | self.gapless
+        if not whole.any():
+            return []
+        kept = ~_notches(self.power_mw, np.concatenate([np.arange(*ends) for ends in self._edges(whole)]))
+        return [self.power_mw[start + 1 : stop - 1][kept[start + 1 : stop - 1]] for start, stop in self._edges(whole)]
+
+    def _edges(self, chosen: NDArray[np.bool_]) -> list[tuple[int, int]]:
+        return list(zip(self.starts[chosen].tolist(), self.stops[chosen].tolist(), strict=True))
+
+
+def find_bursts(power_mw: Floats, step_s: float, noise_mw: float = 0.0) -> Bursts:
+    """`noise_mw` is the standard deviation of a point. A point may be a mean, or one sample of a modulated signal."""
+    signal_mw = power_mw[power_mw > _NOISE_SIGMAS * noise_mw]
+    if not len(signal_mw):
+        none = np.zeros(0, np.intp)
+        return Bursts(power_mw, step_s, none, none, none > 0, none > 0, step_s)
+    level_mw = float(signal_mw @ signal_mw / signal_mw.sum())  # weighted by power, so gaps have no say in it
+    on = np.flatnonzero(power_mw > max(level_mw * _GAP_BELOW, _NOISE_SIGMAS * noise_mw))
+    dips = np.diff(on) - 1
+    shortest_gap = _shortest_gap(min(0.5, np.count_nonzero(dips) / len(on)))
+    breaks = np.flatnonzero(dips >= shortest_gap)
+    starts, stops = on[np.append(0, breaks + 1)], on[np.append(breaks, -1)] + 1
+    risen, fallen = starts >= shortest_gap, len(power_mw) - stops >= shortest_gap
+    return Bursts(
+        power_mw, step_s, *_at_half_power(power_mw, starts, stops), risen, fallen, (shortest_gap + 2) * step_s
+    )
+
+
+def _shortest_gap(dip_chance: float) -> int:
+    """More points in a row than the nulls of the modulation, which come singly and by chance, would ever fill."""
+    return math.ceil(math.log(_FALSE_GAPS_PER_POINT) / math.log(dip_chance)) if dip_chance else 1
+
+
+def _at_half_power(power_mw: Floats, starts: Indices, stops: Indices) -> tuple[Indices, Indices]:
+    """A slow sensor spreads a burst's edges, but leaves the time between these two points as it is."""
+    energy = np.append(0.0, np.cumsum(power_mw))
+    halves_mw = (energy[stops] - energy[starts]) / (stops - starts) / 2
+    burst = np.maximum(np.searchsorted(starts, np.arange(len(power_mw)), "right") - 1, 0)
+    high = np.flatnonzero(power_mw >= halves_mw[burst])
+    return high[np.searchsorted(high, starts)], high[np.searchsorted(high, stops) - 1] + 1
+
+
+def _notches(power_mw: Floats, within_bursts: Indices) -> NDArray[np.bool_]:
+    """Points far under their neighbours in a smooth trace. They hold a gap that is too short to show as one."""
+    around = np.lib.stride_tricks.sliding_window_view(np.pad(power_mw, _NEIGHBOURS, "edge"), 2 * _NEIGHBOURS + 1)
+    usual_step_mw = np.median(np.abs(np.diff(power_mw[within_bursts])))
+    notches: NDArray[np.bool_] = power_mw < np.sort(around)[:, _NEIGHBOURS] - _NOTCH_STEPS * usual_step_mw
+    return notches
+
+
+def mean_and_error_mw(pieces_mw: list[Floats]) -> tuple[float, float]:
+    """The mean of all their points, and its standard error: from point to point, or from piece to piece if more."""
+    points_mw = np.concatenate(pieces_mw)
+    mean_mw = float(points_mw.mean())
+    within = float(np.sum(np.diff(points_mw) ** 2)) / 2
+    between = sum(float(piece.sum() - mean_mw * len(piece)) ** 2 for piece in pieces_mw)
+    between *= len(pieces_mw) / max(1, len(pieces_mw) - 1)
+    return mean_mw, math.sqrt(max(within, between)) / len(points_mw)

@@ -1,0 +1,5 @@
+"""What no source confirms about real analyzers."""
+
+from rfauto.sim.open_questions import Question
+
+ANALYZER_QUESTIONS: dict[str, Question] = {}

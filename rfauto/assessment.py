@@ -13,6 +13,7 @@ from rfauto.files.rows import Row
 from rfauto.files.sequence_models import Device, Exposure
 from rfauto.files.table import read_table
 from rfauto.files.table_row import TableOptions
+from rfauto.sequencer import low_readings
 from rfauto.sequencer.record import Measurement, Record, read_record
 
 Outcome = Literal["pass", "fail", "needs-evaluation", "incomplete"]
@@ -90,7 +91,8 @@ def assess_record(record: Record, judging: Judging | None = None) -> Assessment:
     in_order = [measurement for _, _, measurement in record.points]
     measurements, taken = iter(in_order), [measurement for measurement in in_order if measurement]
     rows = [_measured_row(row, [next(measurements) for _ in row.points], judging) for row in record.plan.rows]
-    warnings = [text for text in record.plan.warnings if judging.distance_cm is None or "No distance" not in text]
+    warnings = list(low_readings.warnings(record))
+    warnings += [text for text in record.plan.warnings if judging.distance_cm is None or "No distance" not in text]
     warnings += [text for session in record.sessions for text in session.overrides]
     warnings += [text for measurement in taken for text in measurement.warnings] + record.warnings
     serial_numbers = {measurement.serial_number for measurement in taken if measurement.serial_number}

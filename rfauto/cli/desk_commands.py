@@ -44,7 +44,7 @@ def evaluate(source: Path, as_json: bool, **given: Any) -> None:
 @click.option("--ic", metavar="TEXT", help="The ISED certification number.")
 @click.option("--report-number", metavar="TEXT")
 @click.option("--date", metavar="TEXT", help="Default: today.")
-@click.option("--all-traces", is_flag=True, help="Plot the analyzer's traces of every point, not just the strongest.")
+@click.option("--all-traces", is_flag=True, help="Show the traces of every point, not just the strongest.")
 @options.judging
 def report(source: Path, out: Path, lab: Path | None, all_traces: bool, **given: Any) -> None:
     """Write the exhibit, or its figures.

@@ -9,6 +9,8 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 from rich.console import Console
+from rich.control import Control
+from rich.segment import ControlType
 from rich.table import Table
 from rich.text import Text
 
@@ -35,6 +37,11 @@ class Screen:
     def say(self, text: str, style: str = "") -> None:
         with suppress(OSError):  # a closed terminal must not keep a transmitter from being switched off
             self.console.print(Text(text, style), soft_wrap=not self.is_terminal)
+
+    def erase(self, lines: int) -> None:
+        """The last lines of a terminal. Anywhere else they stay."""
+        with suppress(OSError):
+            self.console.control(*[Control((ControlType.CURSOR_UP, 1), (ControlType.ERASE_IN_LINE, 2))] * lines)
 
     def table(self, headers: Sequence[str], rows: Sequence[Sequence[str | Text]], figures: Sequence[int] = ()) -> None:
         table = Table(box=None, pad_edge=False, padding=(0, 1), header_style="dim", show_header=any(headers))

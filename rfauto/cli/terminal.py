@@ -7,17 +7,18 @@ from typing import NoReturn, Self
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 from rich.table import Column
 
-from rfauto.cli import results
+from rfauto.cli import results, text_plot
 from rfauto.cli.screen import Screen, read_answer
 from rfauto.drivers.pace import Pace
 from rfauto.errors import RfautoError, StoppedError
 from rfauto.jobs.measuring import Finished, left_on_message
 from rfauto.jobs.run_folder import EXHIBIT
 from rfauto.report import printing
-from rfauto.sequencer.events import Event, Notice, Planned, Prompt, Taken, Transmitter
+from rfauto.sequencer.events import Event, LiveReading, Notice, Planned, Prompt, Taken, Transmitter
 from rfauto.sequencer.run import Ending
 
 _NOTICE_STYLES = {"warning": "yellow", "retry": "yellow", "status": "dim"}
+_PLOT_WIDTH = 80
 
 
 class Terminal:
@@ -29,6 +30,7 @@ class Terminal:
         self._messages = Screen(stderr=True) if is_result else self._screen
         self._progress: Progress | None = None
         self._done = self._total = self._label_width = 0
+        self._plot_lines = 0  # of a live plot, while nothing stands below it
 
     def __enter__(self) -> Self:
         if self._screen.is_terminal:
@@ -52,7 +54,11 @@ class Terminal:
         self._show_bar(False)
 
     def tell(self, event: Event) -> None:
+        plot_lines, self._plot_lines = self._plot_lines, 0
         match event:
+            case LiveReading():
+                self._screen.erase(plot_lines)
+                self._show_reading(event)
             case Planned():
                 self._show_plan(event)
             case Transmitter():
@@ -68,6 +74,7 @@ class Terminal:
 
     def ask(self, prompt: Prompt, pace: Pace) -> None:
         self._show_bar(False)
+        self._plot_lines = 0
         self._messages.say(f"{prompt.text} Then press Enter.", "bold cyan")
         remedy = (
             "Give --yes if it is connected."
@@ -105,6 +112,17 @@ class Terminal:
             self._screen.say(f"    {', '.join(f'{mode} ({count})' for mode, count in modes.items())}", "dim")
         if self._progress:
             self._progress.add_task("", total=self._total, completed=self._done, left="")
+
+    def _show_reading(self, reading: LiveReading) -> None:
+        """On a terminal the readings scroll, and one plot stays below them."""
+        screen = self._screen
+        screen.say(reading.text)
+        if reading.trace:
+            width = min(screen.console.width, _PLOT_WIDTH) - 1  # some terminals wrap a line that is just full
+            marks = text_plot.marks_for(screen.console.encoding if screen.is_terminal else "ascii")
+            if lines := text_plot.lines(reading.trace, reading.loss_db, width, marks):
+                screen.say("\n".join(lines), "cyan")
+                self._plot_lines = len(lines) if screen.is_terminal else 0
 
     def _show_point(self, event: Taken) -> None:
         taken = event.measurement

@@ -1,20 +1,24 @@
 """The files of a run folder that are made from its record."""
 
+import base64
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
 from rfauto.assessment import Assessment
-from rfauto.errors import InputError
+from rfauto.errors import InputError, StorageError
 from rfauto.files.lab import Lab
 from rfauto.report import formats, sheets
 from rfauto.report.compose import Cover
 from rfauto.report.junit import junit_xml
 from rfauto.report.result_json import json_pieces, result_parts
+from rfauto.sequencer.record import Record
 from rfauto.sequencer.storage import write_atomically
 
 EXHIBIT = "exhibit.html"
-_RESULT, _MEASUREMENTS, _JUNIT, _TRACES = "result.json", "measurements.csv", "junit.xml", "traces"
+_RESULT, _MEASUREMENTS, _JUNIT = "result.json", "measurements.csv", "junit.xml"
+_TRACES, _SCREENSHOTS = "traces", "screenshots"
 
 
 def write_outputs(folder: Path, assessment: Assessment, lab: Lab) -> None:
@@ -23,13 +27,38 @@ def write_outputs(folder: Path, assessment: Assessment, lab: Lab) -> None:
     write_atomically(folder / _RESULT, "".join(json_pieces(result_parts(assessment))).encode())
     write_atomically(folder / _MEASUREMENTS, sheets.measurements_csv(record))
     write_atomically(folder / _JUNIT, junit_xml(assessment))
-    for number, (point, _, taken) in enumerate(record.points, 1):
-        for name, trace in taken.traces.items() if taken else ():
-            slug = re.sub(r"[^A-Za-z0-9.]+", "-", point.label)[:80]
-            write_atomically(
-                folder / _TRACES / f"{number:03}-{slug}-{name}.csv", sheets.trace_csv(trace, record.simulated)
-            )
     write_atomically(folder / EXHIBIT, formats.render(assessment, ".html", Cover(lab)))
+    for name, data in _files_of_points(record):
+        _write_unsynced(folder / name, data)
+
+
+def _files_of_points(record: Record) -> Iterator[tuple[str, bytes]]:
+    simulated = record.simulated
+    for number, (point, _, taken) in enumerate(record.points, 1):
+        stem = f"{number:03}-{_slug(point.label)}"
+        for name, trace in taken.traces.items() if taken else ():
+            yield f"{_TRACES}/{stem}-{_slug(name)}.csv", sheets.trace_csv(trace, simulated)
+        for name, png_base64 in taken.screenshots.items() if taken else ():
+            try:
+                png = base64.b64decode(png_base64)
+            except ValueError:
+                continue
+            yield f"{_SCREENSHOTS}/{stem}-{_slug(name)}{'-SIMULATED' * simulated}.png", png
+
+
+def _slug(text: str) -> str:
+    return re.sub(r"[^A-Za-z0-9.]+", "-", text)[:80]
+
+
+def _write_unsynced(path: Path, data: bytes) -> None:
+    """To wait for the disk would cost more than to measure. These hold no verdict, and `resume` writes them anew."""
+    try:
+        path.parent.mkdir(exist_ok=True)
+        path.write_bytes(data)
+    except OSError as error:
+        raise StorageError(
+            f"{path} cannot be written: {error.strerror}. Free some space, or close what has it open."
+        ) from None
 
 
 def remove_outputs(folder: Path) -> None:
@@ -39,6 +68,7 @@ def remove_outputs(folder: Path) -> None:
             (folder / name).unlink(missing_ok=True)
         except OSError as error:
             raise InputError(f"{folder / name} cannot be replaced: {error.strerror}. Close what has it open.") from None
-    for trace in (folder / _TRACES).glob("[0-9][0-9][0-9]*-*.csv"):
-        with suppress(OSError):
-            trace.unlink()
+    for pattern in (f"{_TRACES}/[0-9][0-9][0-9]*-*.csv", f"{_SCREENSHOTS}/[0-9][0-9][0-9]*-*.png"):
+        for path in folder.glob(pattern):
+            with suppress(OSError):
+                path.unlink()

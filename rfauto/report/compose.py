@@ -9,8 +9,8 @@ from rfauto import __version__
 from rfauto.assessment import Assessment
 from rfauto.errors import InputError
 from rfauto.files.lab import Lab
-from rfauto.report.exhibit import Block, Exhibit, Facts, Heading, Paragraph, Plot, Signatures, Table
-from rfauto.report.sections import bench, conclusion, device, evaluation
+from rfauto.report.exhibit import Block, Exhibit, Facts, Heading, Paragraph, Picture, Plot, Signatures, Table
+from rfauto.report.sections import bench, conclusion, device, evaluation, traces
 
 _LABELS = {
     "applicant": "Applicant",
@@ -48,7 +48,7 @@ def compose(assessment: Assessment, cover: Cover) -> Exhibit:
         *(bench.equipment(record) if record else ()),
         *map(_on_the_page_of_the_signatures, conclusion.conclusion(assessment)),
         Signatures([("Prepared by", lab.prepared_by or ""), ("Approved by", lab.approved_by or "")]),
-        *(bench.traces(record, every_point=cover.every_trace) if record else ()),
+        *(traces.traces(record, every_point=cover.every_trace) if record else ()),
     ]
     identifiers = [f"{_LABELS[key]} {details[key]}" for key in ("report_number", "fcc_id") if details.get(key)]
     return Exhibit(
@@ -86,7 +86,7 @@ def _numbered(blocks: Iterable[Block]) -> Iterator[Block]:
             yield replace(block, text=f"{(sections := sections + 1)}  {block.text}")
         elif isinstance(block, Table):
             yield replace(block, caption=f"Table {(tables := tables + 1)}. {block.caption}")
-        elif isinstance(block, Plot):
+        elif isinstance(block, Plot | Picture):
             yield replace(block, caption=f"Figure {(figures := figures + 1)}. {block.caption}")
         else:
             yield block

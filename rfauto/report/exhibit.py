@@ -48,13 +48,22 @@ class Series:
 @dataclass(frozen=True)
 class Plot:
     caption: str
-    style: Literal["power", "distance", "trace"]
+    style: Literal["power", "distance", "time", "spectrum"]
     x_label: str
     y_label: str
     series: list[Series]
     groups: list[str] = field(default_factory=list)  # of a power plot: what stands at each whole x
     at_x: list[float] = field(default_factory=list)  # of a distance plot: the distances that were judged
+    average_dbm: float | None = None  # of a time plot
     kind: str = "plot"
+
+
+@dataclass(frozen=True)
+class Picture:
+    caption: str
+    png: bytes
+    width: float  # a share of the page's
+    kind: str = "picture"
 
 
 @dataclass(frozen=True)
@@ -63,7 +72,7 @@ class Signatures:
     kind: str = "signatures"
 
 
-Block = Heading | Paragraph | Facts | Table | Plot | Signatures
+Block = Heading | Paragraph | Facts | Table | Plot | Picture | Signatures
 
 
 @dataclass(frozen=True)

@@ -11,18 +11,14 @@ from typing import Any
 import typst
 
 from rfauto.report import fonts, plots
-from rfauto.report.exhibit import Exhibit, Plot
+from rfauto.report.exhibit import Block, Exhibit, Picture, Plot
 
 
 def render_pdf(exhibit: Exhibit) -> bytes:
-    blocks = [
-        {"kind": block.kind, "caption": block.caption} if isinstance(block, Plot) else asdict(block)
-        for block in exhibit.blocks
-    ]
     data = {
         **{name: getattr(exhibit, name) for name in ("title", "subtitle", "lab", "marks", "footer", "paper")},
         "logo": exhibit.logo is not None,
-        "blocks": blocks,
+        "blocks": [_for_typst(block) for block in exhibit.blocks],
     }
     further = fonts.further_fonts(json.dumps(data, ensure_ascii=False))
     with tempfile.TemporaryDirectory() as name:
@@ -34,10 +30,21 @@ def render_pdf(exhibit: Exhibit) -> bytes:
         for index, block in enumerate(exhibit.blocks):
             if isinstance(block, Plot):
                 (folder / f"{index}.svg").write_bytes(plots.draw(block, "svg"))
+            elif isinstance(block, Picture):
+                (folder / f"{index}.png").write_bytes(block.png)
         font_folders = list(dict.fromkeys(str(font.parent) for font in (fonts.own_font(), *further.values())))
         pdf = typst.compile(str(folder / "exhibit.typ"), root=name, font_paths=font_folders, ignore_system_fonts=True)
     assert isinstance(pdf, bytes)
     return pdf
+
+
+def _for_typst(block: Block) -> dict[str, Any]:
+    """A plot or a picture goes in a file of its own."""
+    if isinstance(block, Plot):
+        return {"kind": "figure", "caption": block.caption, "suffix": ".svg", "width": 1}
+    if isinstance(block, Picture):
+        return {"kind": "figure", "caption": block.caption, "suffix": ".png", "width": block.width}
+    return asdict(block)
 
 
 def _breakable(value: Any) -> Any:

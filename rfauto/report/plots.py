@@ -5,8 +5,9 @@ import textwrap
 from dataclasses import replace
 from typing import Any, Literal
 
+from rfauto.report import trace_plot
 from rfauto.report.exhibit import Plot
-from rfauto.report.fonts import beyond_own_font
+from rfauto.report.fonts import beyond_own_font, own_font
 
 _COLOURS = ("#1f4e79", "#c55a11", "#548235", "#7030a0", "#7f6000", "#00838f", "#595959", "#ad1457")
 _LINES = ("-", "--", "-.", ":")  # so that a plot can also be read in black and white
@@ -27,9 +28,29 @@ def drawable(plot: Plot) -> Plot:
 
 
 def draw(plot: Plot, form: Literal["svg", "png"]) -> bytes:
+    if plot.style in ("power", "distance"):
+        return _chart(plot, form)
+    svg = trace_plot.svg(plot)
+    return svg.encode() if form == "svg" else _as_png(svg)
+
+
+def _as_png(svg: str) -> bytes:
+    import typst
+
+    page = (
+        f"#set page(width: {trace_plot.WIDTH}pt, height: auto, margin: 0pt)\n"
+        '#image(bytes(sys.inputs.svg), format: "svg", width: 100%)'
+    )
+    fonts = typst.Fonts(include_system_fonts=False, font_paths=[str(own_font().parent)])
+    png = typst.compile(page.encode(), format="png", ppi=144, sys_inputs={"svg": svg}, font_paths=fonts)
+    assert isinstance(png, bytes)
+    return png
+
+
+def _chart(plot: Plot, form: Literal["svg", "png"]) -> bytes:
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(6.9, 1.75 if plot.style == "trace" else 2.5), layout="constrained")
+    figure = Figure(figsize=(6.9, 2.5), layout="constrained")
     axes = figure.subplots()
     axes.set_xlabel(plot.x_label, fontsize=8)
     axes.set_ylabel(plot.y_label, fontsize=8)
@@ -40,10 +61,9 @@ def draw(plot: Plot, form: Literal["svg", "png"]) -> bytes:
     for index, series in enumerate(plot.series):
         line = "none" if plot.style == "power" else _LINES[index % len(_LINES)]
         marker = ("^o"[series.label != "Peak"]) if plot.style == "power" else ""
-        width = 0.7 if plot.style == "trace" else 1.3
         colour = _COLOURS[index % len(_COLOURS)]
         handles += axes.plot(
-            series.x, series.y, linestyle=line, marker=marker, markersize=4, linewidth=width, color=colour
+            series.x, series.y, linestyle=line, marker=marker, markersize=4, linewidth=1.3, color=colour
         )
     labels = [textwrap.shorten(series.label, 40, placeholder="…") for series in plot.series]
     if plot.style == "power":
@@ -59,7 +79,7 @@ def draw(plot: Plot, form: Literal["svg", "png"]) -> bytes:
         axes.set_xlim(-0.5, len(names) - 0.5)
         for boundary in range(1, len(names)):
             axes.axvline(boundary - 0.5, color="#dddddd", linewidth=0.5)
-    elif plot.style == "distance":
+    else:
         axes.set(xscale="log", yscale="log", xlim=plot.series[0].x)
         axes.minorticks_off()
         for axis in (axes.xaxis, axes.yaxis):
@@ -67,15 +87,9 @@ def draw(plot: Plot, form: Literal["svg", "png"]) -> bytes:
         handles.append(axes.axhline(1, color=_LIMIT_COLOUR, linewidth=1.3))
         handles += [axes.axvline(x, color="black", linewidth=0.7) for x in plot.at_x][:1]
         labels += ["Limit", f"Judged at {', '.join(f'{x:g}' for x in plot.at_x)} cm"]
-    else:
-        axes.margins(x=0)
-        highest_dbm = max(plot.series[0].y)  # a steady signal is a line, not its noise blown up
-        axes.set_ylim(min(*plot.series[0].y, highest_dbm - 30) - 2, highest_dbm + 5)
-        axes.ticklabel_format(useOffset=False)
-    if plot.style != "trace":
-        legend = figure.legend(handles, labels, loc="outside right upper", fontsize=7.5, frameon=False)
-        for text in legend.get_texts():
-            text.set_parse_math(False)
+    legend = figure.legend(handles, labels, loc="outside right upper", fontsize=7.5, frameon=False)
+    for text in legend.get_texts():
+        text.set_parse_math(False)
     file = io.BytesIO()
     figure.savefig(file, format=form, dpi=200, metadata={"Date": None, "Creator": None} if form == "svg" else None)
     return file.getvalue()

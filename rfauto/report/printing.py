@@ -28,7 +28,9 @@ RULE_NAMES = {
 
 def spelled_out(text: str | None) -> str:
     """For the exhibit, whose reader does not know the ids of the rules."""
-    return re.sub("|".join(RULE_NAMES), lambda rule: RULE_NAMES[rule[0]], text or "")
+    return re.sub(  # a command stays as it is typed, whatever its folder is called
+        "|".join([*RULE_NAMES, "rfauto resume .*"]), lambda found: RULE_NAMES.get(found[0], found[0]), text or ""
+    )
 
 
 def significant(value: float | None, digits: int = 4) -> str:

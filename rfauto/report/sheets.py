@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from typing import Any
 
 from rfauto.assessment import Assessment
@@ -10,7 +11,7 @@ from rfauto.exposure import Source
 from rfauto.files.table_row import MISSING
 from rfauto.report import printing, summary
 from rfauto.report.result_json import result_data
-from rfauto.sequencer.record import Measurement, Record, StoredTrace
+from rfauto.sequencer.record import Measurement, Record, StoredTrace, axis_of
 
 Rows = list[dict[str, Any]]
 
@@ -85,8 +86,14 @@ def trace_csv(trace: StoredTrace, simulated: bool) -> bytes:
         *([summary.SIMULATED] if simulated else []),
         " ".join(f"{key}={value}" for key, value in trace.settings.items()),
     ]
-    values = (f"{at:.10g},{level:.3f}" for at, level in zip(trace.axis, trace.levels_dbm, strict=True))
-    return "\n".join([*(f"# {note}" for note in notes), f"{axis},input_dbm", *values, ""]).encode()
+    head = "".join(f"# {note}\n" for note in notes) + f"{axis},input_dbm\n"
+    return head.encode() + _lines_for(trace.extent) % tuple(trace.levels_dbm)
+
+
+@lru_cache(maxsize=64)
+def _lines_for(extent: tuple[float, float, int]) -> bytes:
+    """With a place for each level. A run has thousands of traces, and few axes."""
+    return b"%.10g,%%.3f\n" * extent[2] % tuple(axis_of(*extent))
 
 
 def _groups(data: dict[str, Any]) -> Rows:

@@ -12,7 +12,7 @@ from docx.shared import Emu, Mm, Pt, RGBColor
 
 from rfauto.errors import InputError
 from rfauto.report import plots
-from rfauto.report.exhibit import Block, Exhibit, Facts, Heading, Paragraph, Plot, Table
+from rfauto.report.exhibit import Block, Exhibit, Facts, Heading, Paragraph, Picture, Plot, Table
 
 _ACCENT, _GREY, _RED = "1F4E79", "555555", "B00020"
 _PAPER_MM = {"letter": (215.9, 279.4), "a4": (210, 297)}
@@ -143,10 +143,9 @@ class _Writer:
         elif isinstance(block, Table):
             self._table(block)
         elif isinstance(block, Plot):
-            line = self._document.add_paragraph()
-            line.add_run().add_picture(io.BytesIO(plots.draw(block, "png")), width=Emu(self._width))
-            line.paragraph_format.keep_with_next = True
-            self.paragraph(Paragraph(f"{block.caption}.", "note"))
+            self._figure(plots.draw(block, "png"), 1, block.caption)
+        elif isinstance(block, Picture):
+            self._figure(block.png, block.width, block.caption)
         else:
             lines = [
                 f"\n\n\n{'_' * 38}\n{role}{f': {name}' if name else ''}\nSignature and date"
@@ -164,6 +163,12 @@ class _Writer:
             line, block.text, 8.5 if is_note else None, _GREY if is_note else None, bold=block.style in ("good", "bad")
         )
         return line
+
+    def _figure(self, png: bytes, share: float, caption: str) -> None:
+        line = self._document.add_paragraph()
+        line.add_run().add_picture(io.BytesIO(png), width=Emu(max(1, round(self._width * share))))
+        line.alignment, line.paragraph_format.keep_with_next = WD_ALIGN_PARAGRAPH.CENTER, True
+        self.paragraph(Paragraph(f"{caption}.", "note"))
 
     def _table(self, block: Table) -> None:
         self._document.add_paragraph(block.caption, "Caption").paragraph_format.keep_with_next = True

@@ -86,15 +86,23 @@ class StoredTrace(Stored):
 
     @property
     def levels_dbm(self) -> list[float]:
-        return [level for (level,) in struct.iter_unpack("<f", base64.b64decode(self.float32_base64))]
+        data = base64.b64decode(self.float32_base64)
+        return list(struct.unpack(f"<{len(data) // 4}f", data))
+
+    @property
+    def extent(self) -> tuple[float, float, int]:
+        """The start and width of the axis, in MHz or in milliseconds, and its number of points."""
+        span_mhz = float(self.settings["span_mhz"])
+        start = float(self.settings["centre_mhz"]) - span_mhz / 2 if span_mhz else 0.0
+        return start, span_mhz or float(self.settings["time_s"]) * 1000, int(self.settings["points"])
 
     @property
     def axis(self) -> list[float]:
-        """MHz, or milliseconds in zero span."""
-        span_mhz, last = float(self.settings["span_mhz"]), int(self.settings["points"]) - 1
-        start = float(self.settings["centre_mhz"]) - span_mhz / 2 if span_mhz else 0.0
-        width = span_mhz or float(self.settings["time_s"]) * 1000
-        return [start + width * index / last for index in range(last + 1)]
+        return axis_of(*self.extent)
+
+
+def axis_of(start: float, width: float, points: int) -> list[float]:
+    return [start + width * index / max(points - 1, 1) for index in range(points)]
 
 
 class Measurement(Stamped):
@@ -121,6 +129,10 @@ class Measurement(Stamped):
     traces: dict[str, StoredTrace]
     method_edition: int = 1  # raised when a method changes what it reads; a record without it is of the first
     screenshots: dict[str, str] = {}  # an analyzer's screen as PNG in base64, by the name of the trace
+
+    @property
+    def on_a_meter(self) -> bool:
+        return self.average_method.startswith("AVGPM")
 
 
 class AttemptEntry(Stamped):
@@ -163,6 +175,8 @@ class Record:
     failed_attempts: list[AttemptEntry] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     end: EndEntry | None = None  # None: the last session was killed, or still runs
+    folder: Path = Path()  # as it was named when it was read
+    equipment_by_key: dict[str, tuple[Equipment, ...]] = field(default_factory=dict)  # of the session that took a point
 
     def add(self, entry: Entry) -> None:
         match entry:
@@ -173,6 +187,7 @@ class Record:
                 self.end = None
             case Measurement():
                 self.measurements[entry.key] = entry
+                self.equipment_by_key[entry.key] = self.sessions[-1].equipment if self.sessions else ()
             case AttemptEntry():
                 self.failed_attempts.append(entry)
             case RetakeEntry():
@@ -215,7 +230,7 @@ def read_record(folder: Path) -> Record:
         if record is None and not isinstance(entry, PlanEntry):
             break
         if isinstance(entry, PlanEntry):
-            record = record or Record(entry)
+            record = record or Record(entry, folder=folder)
         if record and entry:
             record.add(entry)
         if isinstance(entry, PlanEntry | SessionEntry) and unreadable[-1:] == [number - 1]:

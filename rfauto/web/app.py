@@ -113,6 +113,7 @@ def create_app(workspace: Workspace, desk: Desk, port: int) -> Starlette:
     routes = [
         Route("/", lambda _: FileResponse(_STATIC / "index.html")),
         Route("/api/state", lambda _: JSONResponse(desk.snapshot())),
+        Route("/api/traces", lambda request: JSONResponse(desk.traces(request.query_params.get("point", "")))),
         Route("/api/files", files),
         Route("/exhibit.{kind}", exhibit),
         *(Route(f"/api/{name}", command(action), methods=["POST"]) for name, action in commands.items()),

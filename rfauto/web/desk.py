@@ -2,7 +2,7 @@
 
 import threading
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,8 @@ from rfauto.drivers.pace import GLANCE_S, Pace
 from rfauto.errors import InputError, RfautoError
 from rfauto.files.rows import Point
 from rfauto.jobs.measuring import Finished, left_on_message
-from rfauto.report import printing, summary
+from rfauto.report import printing, summary, trace_plot
+from rfauto.report.sections.traces import plot_of
 from rfauto.sequencer.events import Event, Notice, Operator, Planned, Prompt, Taken, Transmitter
 from rfauto.sequencer.record import Measurement
 
@@ -37,6 +38,16 @@ class State:
     prompt: dict[str, Any] | None = None
     fault: str | None = None
     result: dict[str, Any] | None = None
+    taken: dict[str, Measurement] = field(default_factory=dict)  # by key; too large to send with every poll
+
+    def add(self, point: Point, taken: Measurement) -> None:
+        self.points.append(_row(point, taken))
+        self.taken[taken.key] = taken
+
+    def start_with(self, points: Iterable[tuple[Point, Measurement]]) -> None:
+        self.points, self.taken = [], {}
+        for point, taken in points:
+            self.add(point, taken)
 
 
 class Desk:
@@ -52,8 +63,16 @@ class Desk:
     def snapshot(self) -> dict[str, Any]:
         with self._turn:
             state = vars(self._state) | {"points": list(self._state.points), "notices": list(self._state.notices)}
+            del state["taken"]
             alarm = {"transmitter": "unknown", "alarm": left_on_message(self.left_on)} if self.left_on else {}
             return state | alarm
+
+    def traces(self, key: str) -> list[dict[str, str]]:
+        """Of one point, drawn as in the exhibit."""
+        with self._turn:
+            taken = self._state.taken.get(key)
+        plots = [plot_of(taken, name) for name in taken.traces] if taken else []
+        return [{"style": plot.style, "svg": trace_plot.svg(plot), "caption": f"{plot.caption}."} for plot in plots]
 
     def start(self, job: Job) -> None:
         with self._turn:
@@ -91,12 +110,12 @@ class Desk:
                 case Planned():
                     self.left_on = ()
                     state.device, state.simulated, state.total = event.device, event.simulated, event.points
-                    state.points = [_row(point, taken) for point, taken in event.already_taken]
+                    state.start_with(event.already_taken)
                     state.left, state.activity = printing.duration(event.likely_s), ""
                 case Transmitter():
                     state.transmitter, state.activity = ("on", event.label) if event.on else ("off", "")
                 case Taken():
-                    state.points.append(_row(event.point, event.measurement))
+                    state.add(event.point, event.measurement)
                     state.left = printing.duration(event.left_s)
                 case Notice(kind="warning" | "retry"):
                     state.notices.append(event.text)
@@ -137,13 +156,15 @@ class Desk:
         if (assessment := finished.assessment) and assessment.record:
             state.device, state.simulated = assessment.record.plan.device.name, assessment.simulated
             state.total = len(assessment.record.points)
-            state.points = [_row(point, taken) for point, _, taken in assessment.record.points if taken]
+            state.start_with((point, taken) for point, _, taken in assessment.record.points if taken)
             state.notices = list(assessment.warnings)
             state.result = _result(assessment, self._name_of(finished.folder))
 
 
 def _row(point: Point, taken: Measurement) -> dict[str, Any]:
     return {
+        "key": taken.key,
+        "traced": bool(taken.traces),
         "radio": point.radio,
         "mode": point.mode,
         "antenna": point.antenna + (f", chain {point.transmission.chain}" if point.transmission.chain else ""),

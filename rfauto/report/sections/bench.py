@@ -1,11 +1,11 @@
-"""How a run was measured: equipment, path loss, methods and traces."""
+"""How a run was measured: equipment, path loss and methods."""
 
 from collections import defaultdict
 from collections.abc import Iterator
 
-from rfauto.report.exhibit import Block, Heading, Paragraph, Plot, Series, table
-from rfauto.report.printing import NONE, decibels, plain
-from rfauto.sequencer.record import Measurement, Record, StoredTrace
+from rfauto.report.exhibit import Block, Heading, Paragraph, table
+from rfauto.report.printing import NONE, decibels
+from rfauto.sequencer.record import Record
 
 _METHODS = {
     "AVGPM": "power meter, continuous signal (AVGPM)",
@@ -17,7 +17,6 @@ _METHODS = {
     "AVGSA-3": "band power of a max hold (AVGSA-3)",
     "integrated band power": "integrated band power, which reads high",
 }
-_TRACE_TITLES = {"time": "Zero span", "average": "Average", "peak": "Peak"}
 
 
 def equipment(record: Record) -> Iterator[Block]:
@@ -63,42 +62,14 @@ def equipment(record: Record) -> Iterator[Block]:
         "Peak": peaks,
     }
     yield table("Methods, as named in ANSI C63.10", text, {})
+    if on_a_meter := dict.fromkeys(point.radio for point, _, measurement in taken if measurement.on_a_meter):
+        some = "" if all(one.on_a_meter for point, _, one in taken if point.radio in on_a_meter) else "some points of "
+        yield Paragraph(
+            f"Frequency was not measured for {some}{', '.join(on_a_meter)}: a power meter cannot see a wrong channel. "
+            "The frequencies given are those that the radio was set to."
+        )
     if record.failed_attempts:
         count = len(record.failed_attempts)
         yield Paragraph(
             f"Attempts that ended in a bench fault, and are in the record of the run but not here: {count}.", "note"
         )
-
-
-def traces(record: Record, *, every_point: bool) -> Iterator[Block]:
-    """Of each radio's strongest point, unless all are asked for."""
-    chosen: dict[str, Measurement] = {}
-    for point, _, taken in record.points:
-        key = point.label if every_point else point.radio
-        if taken and taken.traces and (key not in chosen or taken.average_dbm > chosen[key].average_dbm):
-            chosen[key] = taken
-    if chosen:
-        yield Heading("Analyzer traces")
-        which = "" if every_point else " They are those of each radio's strongest point."
-        yield Paragraph(f"Levels are at the radio's port, with the loss of the path added back.{which}")
-    for taken in chosen.values():
-        yield Heading(taken.label, 2)
-        for name, trace in taken.traces.items():
-            series = Series(name, trace.axis, [level_dbm + taken.loss_db for level_dbm in trace.levels_dbm])
-            x_label = "Frequency (MHz)" if trace.settings["span_mhz"] else "Time (ms)"
-            yield Plot(f"{_TRACE_TITLES[name]}: {_settings(trace)}", "trace", x_label, "Level (dBm)", [series])
-
-
-def _settings(trace: StoredTrace) -> str:
-    numbers = {key: value for key, value in trace.settings.items() if not isinstance(value, str)}
-    sweeps = (
-        "one sweep"
-        if numbers["count"] == 1
-        else f"{str(trace.settings['trace_mode']).replace('-', ' ')} of {numbers['count']:g}"
-    )
-    return (
-        f"RBW {plain(numbers['rbw_mhz'])} MHz, VBW {plain(numbers['vbw_mhz'])} MHz, "
-        f"{str(trace.settings['detector']).replace('rms', 'RMS')} detector, {numbers['points']:g} points in "
-        f"{plain(numbers['time_s'] * 1000)} ms, {sweeps}, reference level {numbers['reference_dbm']:g} dBm, "
-        f"attenuation {numbers['attenuation_db']:g} dB"
-    )

@@ -78,9 +78,9 @@
     ))
   } else if it.kind == "table" {
     data-table(it)
-  } else if it.kind == "plot" {
+  } else if it.kind == "figure" {
     block(breakable: false, above: 1.1em, {
-      image(str(index) + ".svg", width: 100%)
+      align(center, image(str(index) + it.suffix, width: it.width * 100%))
       v(-0.4em)
       paragraphs.at("note")(it.caption + ".")
     })

@@ -8,6 +8,9 @@ const form = byId("form");
 let state = null;
 let shown = "";
 let commandsSent = 0;
+let chosenKey = null; // the point that was clicked; without one, the latest
+let traceShown = "";
+let rowsShown = [];
 
 function make(tag, text = "", className = "") {
   return Object.assign(document.createElement(tag), { textContent: text, className });
@@ -95,15 +98,59 @@ function drawPlot(points, total) {
   byId("plot").replaceChildren(...shapes);
 }
 
+function pointRow(point) {
+  const figures = [point.frequency_mhz, point.average_dbm.toFixed(2), point.peak_dbm?.toFixed(2) ?? "–"];
+  const tr = row([point.radio, point.mode, point.antenna, ...figures.map((figure) => [figure, "figure"]), ["", "figure"]]);
+  if (point.traced) tr.lastChild.append(make("button", "Trace")); // for the keyboard: its click reaches the row
+  tr.dataset.key = point.key;
+  tr.onclick = async () => {
+    await choose(point.key);
+    byId("trace").scrollIntoView({ block: "nearest" });
+  };
+  return tr;
+}
+
 function renderPoints({ points, total }, going) {
   byId("measured").hidden = !points.length;
-  if (!points.length) return;
-  drawPlot(points, total);
-  const rows = points.map((point) => {
-    const figures = [point.frequency_mhz, point.average_dbm.toFixed(2), point.peak_dbm?.toFixed(2) ?? "–"];
-    return row([point.radio, point.mode, point.antenna, ...figures.map((figure) => [figure, "figure"])]);
-  });
-  byId("points").replaceChildren(...(going ? rows.reverse() : rows)); // while it runs, the latest stays in view
+  if (points.length) drawPlot(points, total);
+  // Rows that are there stay, or a click that falls across a poll would be lost.
+  const rows = points.map((point) => JSON.stringify([going, point]));
+  const kept = rowsShown.every((text, index) => text === rows[index]) ? rowsShown.length : 0;
+  if (!kept) byId("points").replaceChildren();
+  for (const point of points.slice(kept)) byId("points")[going ? "prepend" : "append"](pointRow(point)); // while it runs, the latest stays in view
+  rowsShown = rows;
+  choose(points.some((point) => point.key === chosenKey) ? chosenKey : null);
+}
+
+function figureOf({ svg, caption }) {
+  const figure = make("figure");
+  figure.append(Object.assign(make("img"), { src: `data:image/svg+xml,${encodeURIComponent(svg)}`, alt: "Trace" }), make("figcaption", caption));
+  return figure;
+}
+
+// Traces are fetched for one point at a time, and only when that point changes.
+async function choose(key) {
+  chosenKey = key;
+  const going = state.phase !== "finished";
+  const latest = going && state.points.some((point) => point.traced) ? state.points.at(-1) : null;
+  const point = state.points.find((one) => one.key === key) ?? latest;
+  byId("follow").hidden = !(key && going);
+  for (const tr of byId("points").children) tr.classList.toggle("chosen", tr.dataset.key === key);
+  const wanted = JSON.stringify([key, point]);
+  if (wanted === traceShown) return;
+  traceShown = wanted;
+  let traces = [];
+  try {
+    if (point?.traced) traces = await (await fetch(`/api/traces?point=${encodeURIComponent(point.key)}`)).json();
+  } catch {
+    traceShown = ""; // the poll tells of a lost connection
+  }
+  if (wanted !== traceShown) return;
+  byId("trace").hidden = !point;
+  if (!point) return;
+  byId("traced").textContent = `${point.radio}, ${point.mode}, ${point.antenna}, ${point.frequency_mhz} MHz`;
+  const figures = traces.filter((trace) => key || trace.style === "time").map(figureOf);
+  byId("figures").replaceChildren(...(figures.length ? figures : [make("p", "No trace: the signal is flat, or the sensor takes none.")]));
 }
 
 function renderResult(result) {
@@ -177,6 +224,7 @@ form.onsubmit = (event) => {
   send("start", formValues());
 };
 byId("stop").onclick = () => send("stop");
+byId("follow").onclick = () => choose(null);
 byId("back").onclick = () => send("show");
 byId("resume").onclick = () => resume(state.result.run);
 byId("confirm").onclick = () => send("answer", { number: state.prompt?.number });

@@ -35,8 +35,10 @@ class Screen:
         self.is_terminal = is_terminal
 
     def say(self, text: str, style: str = "") -> None:
+        # A command is left to the terminal to wrap, or a copy of it would hold line breaks.
+        unbroken = not self.is_terminal or "rfauto resume " in text
         with suppress(OSError):  # a closed terminal must not keep a transmitter from being switched off
-            self.console.print(Text(text, style), soft_wrap=not self.is_terminal)
+            self.console.print(Text(text, style), soft_wrap=unbroken)
 
     def erase(self, lines: int) -> None:
         """The last lines of a terminal. Anywhere else they stay."""

@@ -19,7 +19,7 @@ def svg(plot: Plot) -> str:
     height = 135 if plot.style == "time" else 165
     bottom = height - _BELOW
     marks_dbm = [] if plot.average_dbm is None else [plot.average_dbm]
-    known_dbm = [*filter(math.isfinite, series.y), *marks_dbm] or [0.0]
+    known_dbm = [level for level in series.y + marks_dbm if abs(level) < 1000] or [0.0]  # SCPI sends NaN as 9.91e37
     highest_dbm = max(known_dbm)
     top_dbm = highest_dbm + 4
     floor_dbm = max(min(min(known_dbm) - 2, highest_dbm - _LEAST_RANGE_DB), highest_dbm - _MOST_RANGE_DB[plot.style])

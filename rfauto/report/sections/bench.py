@@ -10,13 +10,14 @@ from rfauto.sequencer.record import Record
 _METHODS = {
     "AVGPM": "power meter, continuous signal (AVGPM)",
     "AVGPM, stated duty": "power meter, raised by the stated duty cycle (AVGPM)",
-    "AVGPM-G": "power meter, gated to the burst (AVGPM-G)",
+    "AVGPM-G": "power meter, mean over whole bursts (AVGPM-G)",
     "PKPM1": "peak power meter (PKPM1)",
     "AVGSA-1": "band power, continuous signal (AVGSA-1)",
     "AVGSA-2": "band power, raised by the measured duty cycle (AVGSA-2)",
     "AVGSA-3": "band power of a max hold (AVGSA-3)",
     "integrated band power": "integrated band power, which reads high",
 }
+_FIRST_METHODS = _METHODS | {"AVGPM-G": "power meter, gated to the burst (AVGPM-G)"}
 
 
 def equipment(record: Record) -> Iterator[Block]:
@@ -47,7 +48,8 @@ def equipment(record: Record) -> Iterator[Block]:
         losses_db[point.radio + (f", chain {chain}" if chain else ""), planned.loss_from or "none given"].append(
             measurement.loss_db
         )
-        names = (_METHODS.get(name, name) for name in (measurement.average_method, measurement.peak_method or NONE))
+        known = _METHODS if measurement.method_edition > 1 else _FIRST_METHODS
+        names = (known.get(name, name) for name in (measurement.average_method, measurement.peak_method or NONE))
         methods[point.radio, next(names), next(names)][point.mode] = None
     if not taken:
         return

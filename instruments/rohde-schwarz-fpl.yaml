@@ -10,3 +10,5 @@ input: {from_mhz: 0.005, to_mhz: 26500, min_dbm: -40, max_dbm: 30}
 max_rbw_mhz: 10
 max_attenuation_db: 45
 noise_bandwidth_ratio: 1.065
+max_mixer_dbm: -13
+min_swept_rbw_mhz: 0.1

@@ -22,15 +22,18 @@ class Sweep:
     trace_mode: Literal["write", "average", "max-hold"] = "write"
     count: int = 1
     reference_dbm: float
-    attenuation_db: int
+    attenuation_db: float
+    sweep_type: Literal["swept", "fft", "not reported"] = "not reported"
 
 
 @dataclass(frozen=True)
 class Trace:
-    sweep: Sweep
+    sweep: Sweep  # as read back
     levels_dbm: NDArray[np.float64]
     overloaded: bool = False
     uncalibrated: bool = False  # mostly a sweep too fast for its filter, which reads low
+    warnings: tuple[str, ...] = ()
+    screenshot: bytes | None = None  # PNG
 
     @property
     def axis(self) -> NDArray[np.float64]:
@@ -46,6 +49,9 @@ class Analyzer(Protocol):
     def profile(self) -> AnalyzerProfile: ...
 
     def sweep(self, sweep: Sweep) -> Trace: ...
+
+    def screenshot(self) -> bytes | None:
+        """A PNG of the last sweep. None if the analyzer refuses."""
 
 
 @dataclass(frozen=True)

@@ -1,205 +1,191 @@
-"""Power with a spectrum analyzer, by the method of ANSI C63.10 that fits the signal."""
+"""Power with a spectrum analyzer, by the method of ANSI C63.10 that fits the signal.
+
+No average stands alone: it must agree with the zero-span trace, or with a slower average.
+"""
 
 import math
-from typing import Literal
+from dataclasses import dataclass, replace
 
-from rfauto.drivers.roles import Analyzer, Sweep, Trace
-from rfauto.errors import BenchError, OverloadError
+from rfauto.drivers.roles import Analyzer, Trace
 from rfauto.exposure.units import to_db
 from rfauto.files.profile_models import Input
 from rfauto.methods.reading import ABSENT_BELOW_DB, Reading, Signal, SignalError, check_input_level
-from rfauto.methods.traces import Bursts, band_power_dbm, find_bursts, occupied_band_mhz
+from rfauto.methods.sweeper import SHORTEST_SWEEP_S, SPECTRUM_POINTS, Sweeper, spectrum_rbw_mhz
+from rfauto.methods.traces import Timing, band_power_dbm, covers, empty_share, occupied_band_mhz, share_through_db
+from rfauto.methods.zero_span import STEADY_WITHIN_DB, ZeroSpan, not_steady
 
-_RBWS_MHZ = (0.0001, 0.0003, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1.0, 3.0)  # steps that every model has
-_TIME_POINTS, _SPECTRUM_POINTS, _FEWEST_POINTS = 10_001, 1001, 101
-_POINTS_ACROSS_A_BURST = 100
-_SHORTEST_ZERO_SPAN_S = 0.01  # 1 µs a point: any less, and the nulls of OFDM look like gaps
-_SHORTEST_SWEEP_S = 0.002
-_MOST_SLOWDOWNS = 2
+_FEWEST_POINTS = 101
 _AVERAGED_TRACES = 100
-_HOLD_S, _MOST_SWEEPS = 60.0, 10_000
-_HEADROOM_DB = 5.0
-_MIXER_DBM = -10.0
+_AGREES_WITHIN_DB = 0.08
+_SLOWER = (1, 3, 9)
+_MOST_PERIODS_ACROSS_THE_BAND = 10
+_SLIP = 0.07  # of a period in each sweep, so that round periods and a round retrace do not keep in step
+_HOLD_S, _MOST_SWEEPS, _HOLD_WITHIN_DB = 60.0, 10_000, 0.15
 _SEARCH_SPAN_MHZ = 200.0
 
 
+@dataclass(frozen=True)
+class _Average:
+    trace: Trace
+    burst_dbm: float
+    method: str
+    timing: Timing
+
+
 class AnalyzerMethod:
-    def __init__(self, name: str, analyzer: Analyzer, rf_input: Input, observation_s: float) -> None:
-        self._name, self._analyzer, self._input, self._observation_s = name, analyzer, rf_input, observation_s
-        self._profile = analyzer.profile
-        self._reference_dbm = 0.0
+    def __init__(
+        self, name: str, analyzer: Analyzer, rf_input: Input, observation_s: float, *, screenshots: bool = False
+    ) -> None:
+        self._name, self._input, self._observation_s = name, rf_input, observation_s
+        self._profile, self._sweeper = analyzer.profile, Sweeper(name, analyzer, rf_input, screenshots)
+        self._filter_errors_db: dict[tuple[str, str], float] = {}  # by waveform: how far the wide filter is from ideal
 
     def read_floor_dbm(self, signal: Signal) -> float:
-        self._set_reference(signal)
-        rbw_mhz = _spectrum_rbw_mhz(signal.bandwidth_mhz)
-        return self._band_power_dbm(self._sweep(signal, 2 * signal.bandwidth_mhz, rbw_mhz, self._observation_s))
+        self._sweeper.aim(signal)
+        span_mhz, rbw_mhz = 2 * signal.bandwidth_mhz, spectrum_rbw_mhz(signal.bandwidth_mhz)
+        time_s = max(self._observation_s, _settling_s(span_mhz, rbw_mhz))
+        return self._band_power_dbm(self._sweeper.take(span_mhz, rbw_mhz, time_s, for_exhibit=False))
 
     def measure(self, signal: Signal) -> Reading:
-        self._set_reference(signal)
-        over_time = self._zero_span(signal, self._observation_s)
-        seen_share_db = min(0.0, to_db(over_time.sweep.rbw_mhz / signal.bandwidth_mhz))
-        if over_time.levels_dbm.max() < signal.expected_dbm + seen_share_db - ABSENT_BELOW_DB:
+        self._sweeper.aim(signal)
+        zero_span = ZeroSpan(self._name, self._sweeper, signal)
+        over_time, timing = zero_span.find(self._observation_s)
+        if timing is None:
             self._look_elsewhere(signal)
             return Reading(average_dbm=float(over_time.levels_dbm.max()))
-        over_time, bursts = self._timing(signal, over_time)
 
-        spectrum, method = self._average_trace(signal, signal.bandwidth_mhz, bursts)
-        if self._band_power_dbm(spectrum) < signal.expected_dbm - ABSENT_BELOW_DB:  # the wide filter saw a neighbour
+        average = self._average(signal, signal.bandwidth_mhz, zero_span, over_time, timing)
+        if average.burst_dbm < signal.expected_dbm - ABSENT_BELOW_DB:  # the wide filter saw a neighbour
             self._look_elsewhere(signal)
-            return Reading(average_dbm=self._band_power_dbm(spectrum))
-        occupied_mhz = self._occupied_mhz(signal, spectrum)
-        sweep = spectrum.sweep
-        if (
-            sweep.span_mhz < 1.5 * occupied_mhz or sweep.rbw_mhz > 0.05 * occupied_mhz
-        ):  # not as wide as its mode's name says
-            spectrum, method = self._average_trace(signal, max(occupied_mhz, signal.bandwidth_mhz / 10), bursts)
-            occupied_mhz = self._occupied_mhz(signal, spectrum)
-        duty_cycle = bursts.duty_cycle if bursts else 1.0
-        average_dbm = self._band_power_dbm(spectrum) - (to_db(duty_cycle) if method == "AVGSA-2" else 0.0)
+            zero_span.watch(timing)
+            return Reading(average_dbm=average.burst_dbm)
+        occupied_mhz, sweep = self._occupied_mhz(signal, average.trace), average.trace.sweep
+        if sweep.span_mhz < 1.5 * occupied_mhz or sweep.rbw_mhz > 0.05 * occupied_mhz:  # not as its mode's name says
+            bandwidth_mhz = max(occupied_mhz, signal.bandwidth_mhz / 10)
+            average = self._average(signal, bandwidth_mhz, zero_span, over_time, average.timing)
+            occupied_mhz = self._occupied_mhz(signal, average.trace)
+        spectrum, timing = average.trace, average.timing
+        if not timing.constant:
+            average = self._held(signal, average)
 
         # Last, so that it also proves that the signal lasted through the average.
-        held, peak_dbm, peak_method = self._peak(signal, occupied_mhz, bursts)
-        if peak_dbm < average_dbm - 0.5:
-            raise SignalError(
-                f"the signal is not steady (average {average_dbm:.1f}, then peak {peak_dbm:.1f} dBm at the input). "
-                "Check the cable and the radio's power supply."
-            )
-        check_input_level(average_dbm, self._input, self._name)
+        held, peak_dbm, peak_method = self._peak(occupied_mhz, timing)
+        if peak_dbm < average.burst_dbm - 0.5 or not covers(held, spectrum):
+            zero_span.watch(timing)
+            raise not_steady(f"average {average.burst_dbm:.1f} dBm at the input, then less in the sweep for its peak")
+        check_input_level(average.burst_dbm, self._input, self._name)
+        traces = {"time": over_time, "average": average.trace, "peak": held}
         return Reading(
-            average_dbm=average_dbm,
-            peak_dbm=max(peak_dbm, average_dbm),
-            duty_cycle=duty_cycle,
-            average_method=method,
+            average_dbm=average.burst_dbm,
+            peak_dbm=max(peak_dbm, average.burst_dbm),
+            duty_cycle=timing.duty_cycle,
+            average_method=average.method,
             peak_method=peak_method,
-            settings={"occupied_mhz": occupied_mhz} | ({"burst_s": bursts.shortest_s} if bursts else {}),
-            traces={"time": over_time, "average": spectrum, "peak": held},
+            settings={"occupied_mhz": occupied_mhz} | ({} if timing.gapless else {"burst_s": timing.shortest_s}),
+            traces={**traces},
+            screenshots={name: trace.screenshot for name, trace in traces.items() if trace.screenshot},
+            warnings=tuple(dict.fromkeys(self._sweeper.warnings)),
         )
-
-    def _set_reference(self, signal: Signal) -> None:
-        self._reference_dbm = min(30, math.ceil((signal.expected_dbm + signal.max_crest_db + _HEADROOM_DB) / 10) * 10)
-
-    def _sweep(
-        self,
-        signal: Signal,
-        span_mhz: float,
-        rbw_mhz: float,
-        time_s: float,
-        *,
-        points: int = _SPECTRUM_POINTS,
-        detector: Literal["rms", "peak"] = "rms",
-        trace_mode: Literal["write", "average", "max-hold"] = "write",
-        count: int = 1,
-    ) -> Trace:
-        """Takes the sweep again: 10 dB higher while the signal overloads the analyzer, slower while uncalibrated."""
-        time_s, slowdowns = max(time_s, _SHORTEST_SWEEP_S), 0
-        while True:
-            attenuation_db = round(min(self._profile.max_attenuation_db, max(10, self._reference_dbm - _MIXER_DBM)))
-            sweep = Sweep(
-                centre_mhz=signal.frequency_mhz,
-                span_mhz=round(span_mhz, 6),
-                rbw_mhz=rbw_mhz,
-                vbw_mhz=min(3 * rbw_mhz, 10.0),
-                points=points,
-                time_s=float(f"{time_s * 3**slowdowns:.3g}"),
-                detector=detector,
-                trace_mode=trace_mode,
-                count=count,
-                reference_dbm=self._reference_dbm,
-                attenuation_db=attenuation_db,
-            )
-            trace = self._analyzer.sweep(sweep)
-            check_input_level(float(trace.levels_dbm.max()), self._input, self._name)
-            if trace.overloaded or trace.levels_dbm.max() > self._reference_dbm:
-                if self._reference_dbm >= 30:
-                    raise OverloadError(f'"{self._name}" is overloaded. Add attenuation, and put it in the bench file.')
-                self._reference_dbm += 10
-            elif not trace.uncalibrated:
-                return trace
-            elif (slowdowns := slowdowns + 1) > _MOST_SLOWDOWNS:
-                raise BenchError(f'"{self._name}" marks its trace as uncalibrated. See its screen, and align it.')
 
     def _band_power_dbm(self, trace: Trace) -> float:
         return band_power_dbm(trace, self._profile.noise_bandwidth_ratio)
 
-    def _wide_rbw_mhz(self, bandwidth_mhz: float) -> float:
-        """A Gaussian filter only as wide as the signal reads it low, so five times that, or the widest there is."""
-        widest_mhz = self._profile.max_rbw_mhz
-        return min(next((rbw_mhz for rbw_mhz in _RBWS_MHZ if rbw_mhz >= 5 * bandwidth_mhz), widest_mhz), widest_mhz)
+    def _average(
+        self, signal: Signal, bandwidth_mhz: float, zero_span: ZeroSpan, over_time: Trace, timing: Timing
+    ) -> _Average:
+        """100 traces, slower each time, until their power is borne out."""
+        span_mhz, rbw_mhz = 2 * bandwidth_mhz, spectrum_rbw_mhz(bandwidth_mhz)
+        wide_mhz = over_time.sweep.rbw_mhz * self._profile.noise_bandwidth_ratio
+        earlier_dbm = math.inf
+        for slower in _SLOWER:
+            time_s = _average_sweep_s(_settling_s(span_mhz, rbw_mhz), timing, slower)
+            trace = self._sweeper.take(span_mhz, rbw_mhz, time_s, trace_mode="average", count=_AVERAGED_TRACES)
+            mean_dbm = self._band_power_dbm(trace)
+            method = "AVGSA-1" if timing.gapless else "AVGSA-2"
+            average = _Average(trace, mean_dbm - to_db(timing.duty_cycle), method, timing)
+            excess_db = mean_dbm - to_db(timing.mean_mw)  # a filter passes all of the signal at the most
+            error_db = excess_db + share_through_db(trace, wide_mhz)
+            known_db = self._filter_errors_db.get(signal.waveform, 0.0)
+            in_step = empty_share(trace) > (1 - timing.duty_cycle) / 2 and not timing.gapless
+            if abs(error_db - known_db) <= _AGREES_WITHIN_DB and not in_step:
+                return average
+            if average.burst_dbm < signal.expected_dbm - ABSENT_BELOW_DB:
+                return average
+            if abs(mean_dbm - earlier_dbm) <= _AGREES_WITHIN_DB and excess_db > -STEADY_WITHIN_DB:
+                self._filter_errors_db[signal.waveform] = known_db if in_step else error_db
+                return average
+            timing, earlier_dbm = zero_span.watch(timing), mean_dbm
+        self._occupied_mhz(signal, trace)  # off its channel, part of it is outside the span
+        raise not_steady(f"its spectrum and its trace against time differ by {abs(error_db):.1f} dB")
 
-    def _zero_span(self, signal: Signal, time_s: float) -> Trace:
-        return self._sweep(signal, 0, self._wide_rbw_mhz(max(signal.bandwidth_mhz, 0.2)), time_s, points=_TIME_POINTS)
-
-    def _timing(self, signal: Signal, trace: Trace) -> tuple[Trace, Bursts | None]:
-        """Clause 11.6: a trace of several periods with 100 points across a burst, and what it shows."""
-        bursts = find_bursts(trace)
-        if bursts and bursts.periods < 2:
-            time_s = 10 * trace.sweep.time_s
-        elif bursts is None:  # gaps shorter than a point would not have shown
-            time_s = _SHORTEST_ZERO_SPAN_S
-        else:
-            resolved_s = bursts.shortest_s * _TIME_POINTS / (_POINTS_ACROSS_A_BURST * 1.2)
-            time_s = max(resolved_s, 4 * bursts.period_s, _SHORTEST_ZERO_SPAN_S)
-            if time_s >= trace.sweep.time_s or not bursts.constant:
-                return trace, bursts
-        closer = self._zero_span(signal, time_s)
-        found = find_bursts(closer)
-        if (bursts or found) and not (found and found.periods):
-            raise SignalError(
-                f'"{self._name}" sees the signal come and go, but no regular bursts. Check the cable and the radio\'s '
-                "supply; for a slow test mode, raise settle_ms or observation_ms in the bench file."
-            )
-        return closer, found
-
-    def _average_trace(self, signal: Signal, bandwidth_mhz: float, bursts: Bursts | None) -> tuple[Trace, str]:
-        span_mhz, rbw_mhz = 2 * bandwidth_mhz, _spectrum_rbw_mhz(bandwidth_mhz)
-        time_s = max(2.5 * span_mhz / rbw_mhz**2 * 1e-6, _SHORTEST_SWEEP_S)  # what the RBW filter needs to settle
-        if bursts and not bursts.constant:
-            time_s = max(time_s, _SPECTRUM_POINTS * bursts.shortest_s / 2)
+    def _held(self, signal: Signal, average: _Average) -> _Average:
+        """AVGSA-3, if it bears out the average. It reads low in FFT, and high on whatever varies within a burst."""
+        sweep = average.trace.sweep
+        rbw_mhz = max(sweep.rbw_mhz, self._profile.min_swept_rbw_mhz or 0.0)
+        cause = "the analyzer stays in FFT mode"
+        if sweep.sweep_type != "fft" or rbw_mhz > sweep.rbw_mhz:
+            time_s = max(_settling_s(sweep.span_mhz, rbw_mhz), SPECTRUM_POINTS * average.timing.shortest_s / 2)
             count = min(_MOST_SWEEPS, math.ceil(_HOLD_S / time_s))
-            return self._sweep(signal, span_mhz, rbw_mhz, time_s, trace_mode="max-hold", count=count), "AVGSA-3"
-        if bursts:
-            # With few bursts to a sweep, where they fall in the span is chance, and 100 traces do not average that out.
-            time_s = max(time_s, bursts.period_s * (1 + 20 * math.sqrt(1 - bursts.duty_cycle)))
-        trace = self._sweep(signal, span_mhz, rbw_mhz, time_s, trace_mode="average", count=_AVERAGED_TRACES)
-        return trace, "AVGSA-2" if bursts else "AVGSA-1"
+            trace = self._sweeper.take(sweep.span_mhz, rbw_mhz, time_s, trace_mode="max-hold", count=count)
+            excess_db = self._band_power_dbm(trace) - average.burst_dbm
+            if -_AGREES_WITHIN_DB <= excess_db <= _HOLD_WITHIN_DB:
+                return replace(average, trace=trace, burst_dbm=self._band_power_dbm(trace), method="AVGSA-3")
+            cause = "it reads high on this signal" if excess_db > 0 else "it reads low, as it does in FFT mode"
+        self._sweeper.warnings.append(
+            f"{signal.waveform[1]}: the duty cycle varies, and AVGSA-3 was not used because {cause}. The figure is a "
+            "trace average over the mean duty cycle. For a method of ANSI C63.10, choose a constant duty cycle."
+        )
+        return replace(average, method="trace average, mean duty")
 
     def _occupied_mhz(self, signal: Signal, spectrum: Trace) -> float:
         low_mhz, high_mhz = occupied_band_mhz(spectrum)
         if abs((low_mhz + high_mhz) / 2 - signal.frequency_mhz) > min(signal.bandwidth_mhz / 4, 2.0):
             self._look_elsewhere(signal)
-            raise self._off_channel((low_mhz + high_mhz) / 2)
+            raise _off_channel((low_mhz + high_mhz) / 2)
         return high_mhz - low_mhz
 
     def _look_elsewhere(self, signal: Signal) -> None:
         room_mhz = min(signal.frequency_mhz - self._input.from_mhz, self._input.to_mhz - signal.frequency_mhz)
         span_mhz = min(_SEARCH_SPAN_MHZ, max(2 * room_mhz, signal.bandwidth_mhz))
-        trace = self._sweep(signal, span_mhz, 1.0, 10 * self._observation_s, points=401, detector="peak")
+        time_s = 10 * self._observation_s
+        trace = self._sweeper.take(span_mhz, 1.0, time_s, points=401, detector="peak", for_exhibit=False)
         strong_mhz = trace.axis[trace.levels_dbm > trace.levels_dbm.max() - 6]
         if (
             trace.levels_dbm.max() > signal.expected_dbm - ABSENT_BELOW_DB
             and abs(strong_mhz.mean() - signal.frequency_mhz) > 1
         ):
-            raise self._off_channel(float(strong_mhz.mean()))
+            raise _off_channel(float(strong_mhz.mean()))
 
-    def _off_channel(self, found_mhz: float) -> SignalError:
-        return SignalError(
-            f"the signal is near {found_mhz:.0f} MHz, not on its channel. Check how the firmware numbers its channels."
-        )
-
-    def _peak(self, signal: Signal, occupied_mhz: float, bursts: Bursts | None) -> tuple[Trace, float, str]:
+    def _peak(self, occupied_mhz: float, timing: Timing) -> tuple[Trace, float, str]:
         direct = 3 * occupied_mhz <= self._profile.max_rbw_mhz
-        rbw_mhz = self._wide_rbw_mhz(occupied_mhz) if direct else 1.0
+        rbw_mhz = self._sweeper.wide_rbw_mhz(occupied_mhz) if direct else 1.0
         span_mhz = 3 * rbw_mhz if direct else 2 * math.ceil(occupied_mhz)
         points = _FEWEST_POINTS if direct else max(_FEWEST_POINTS, round(4 * span_mhz / rbw_mhz) + 1)
-        time_s = max(0.02, 1.2 * points * bursts.longest_gap_s if bursts else 0.0)  # every point sees a burst
-        trace = self._sweep(
-            signal, span_mhz, rbw_mhz, time_s, points=points, detector="peak", trace_mode="max-hold", count=2
+        time_s = max(0.02, 1.2 * points * timing.longest_gap_s)  # every point sees a burst
+        trace = self._sweeper.take(
+            span_mhz, rbw_mhz, time_s, points=points, detector="peak", trace_mode="max-hold", count=2
         )
         if direct:
             return trace, float(trace.levels_dbm.max()), "RBW above the bandwidth"
         return trace, self._band_power_dbm(trace), "integrated band power"
 
 
-def _spectrum_rbw_mhz(bandwidth_mhz: float) -> float:
-    """1 to 5 % of the occupied bandwidth, and no more than 1 MHz."""
-    return max((rbw_mhz for rbw_mhz in _RBWS_MHZ if rbw_mhz <= min(0.04 * bandwidth_mhz, 1.0)), default=_RBWS_MHZ[0])
+def _settling_s(span_mhz: float, rbw_mhz: float) -> float:
+    """The shortest sweep that the RBW filter can follow."""
+    return max(2.5 * span_mhz / rbw_mhz**2 * 1e-6, SHORTEST_SWEEP_S)
+
+
+def _average_sweep_s(shortest_s: float, timing: Timing, slower: int) -> float:
+    """The signal fills half the span. With whole periods to cross it, it matters little where the bursts fall."""
+    if timing.gapless:
+        return shortest_s * slower
+    duty_cycle = timing.duty_cycle
+    periods = min(_MOST_PERIODS_ACROSS_THE_BAND, 1.7 * math.sqrt((1 - duty_cycle) / duty_cycle))
+    periods = max(periods * (1 if timing.constant else 4), shortest_s / 2 / timing.period_s)
+    return (2 * math.ceil(periods) * slower + _SLIP) * timing.period_s
+
+
+def _off_channel(found_mhz: float) -> SignalError:
+    return SignalError(
+        f"the signal is near {found_mhz:.0f} MHz, not on its channel. Check how the firmware numbers its channels."
+    )

@@ -1,119 +1,22 @@
 """Keysight X-series and Rohde & Schwarz analyzers."""
 
-from abc import abstractmethod
 from typing import Any, ClassVar
 
 import numpy as np
 
 from rfauto.files.profile_models import AnalyzerProfile
-from rfauto.sim.rf import Floats, World
-from rfauto.sim.scpi import Handler, ScpiDevice, ScpiError, Setting, Suffixes, choice, number, on_off
-from rfauto.sim.sweep import MIXER_OVERLOAD_DBM, SweepSettings, sweep_dbm
+from rfauto.sim.analyzer_base import SHARED_SETTINGS, Analyzer, file_name
+from rfauto.sim.rf import World
+from rfauto.sim.scpi import Handler, ScpiError, Setting, Suffixes, choice, conflict, number, on_off
 
-_RETRACE_S = 0.002
-_BYTES_PER_S = 10e6
-
-
-def _format(text: str) -> str:
-    kind, _, width = text.replace(" ", "").partition(",")
-    return "ASC" if choice("ASCii", "REAL")(kind) == "ASC" else f"REAL,{'64' if width == '64' else '32'}"
+_X_SWEEPS_ABOVE_HZ = 210
+_RS_FFT_IS_FASTER_UP_TO_HZ = 300e3
 
 
-_SHARED = {
-    "centre": Setting("[SENSe]:FREQuency:CENTer", 1e9, number(0, 1e11)),
-    "span": Setting("[SENSe]:FREQuency:SPAN", 2e9, number(0, 1e11)),
-    "rbw": Setting("[SENSe]:BANDwidth|BWIDth[:RESolution]", 3e6, number(1, 1e8)),
-    "vbw": Setting("[SENSe]:BANDwidth|BWIDth:VIDeo", 3e6, number(1, 5e7)),
-    "time": Setting("[SENSe]:SWEep:TIME", 0.01, number(1e-6, 4000)),
-    "reference": Setting("DISPlay[:WINDow#]:TRACe#:Y[:SCALe]:RLEVel", 0.0, number(-170, 30)),
-    "offset": Setting("DISPlay[:WINDow#]:TRACe#:Y[:SCALe]:RLEVel:OFFSet", 0.0, number(-200, 200)),
-    "continuous": Setting("INITiate:CONTinuous", True, on_off),
-    "source": Setting("TRIGger[:SEQuence]:SOURce", "IMM", choice("IMMediate")),
-    "format": Setting("FORMat[:TRACe][:DATA]", "ASC", _format),
-}
-
-
-class _Analyzer(ScpiDevice):
-    def __init__(self, identity: str, world: World, profile: AnalyzerProfile, seed: int) -> None:
-        super().__init__(identity, world)
-        self.frozen = False  # keeps its trace through new sweeps, so that several clients can be compared
-        self._profile, self._chance = profile, np.random.default_rng(seed)
-        self._trace: Floats | None = None
-        self._peak_dbm = -200.0
-        self.put("offset", 10.0)  # as the last user left it
-
-    @abstractmethod
-    def _detection(self) -> tuple[str, str]:
-        """The detector, and how sweeps are combined."""
-
-    @abstractmethod
-    def _little_endian(self) -> bool: ...
-
-    def _correction_db(self) -> float:
-        return float(self.get("offset"))
-
-    def commands(self) -> dict[str, Handler]:
-        return {
-            "INITiate[:IMMediate]": self._sweep,
-            "TRACe#[:DATA]?": lambda *_: self._numbers(self._levels_dbm()),
-            "[SENSe]:FREQuency:STARt?": lambda *_: f"{self._frequencies_hz()[0]:.12g}",
-            "[SENSe]:FREQuency:STOP?": lambda *_: f"{self._frequencies_hz()[-1]:.12g}",
-        }
-
-    def changed(self, name: str, suffixes: Suffixes, value: Any) -> None:
-        profile = self._profile
-        highest = {"centre": profile.input.to_mhz * 1e6, "rbw": profile.max_rbw_mhz * 1e6}
-        if name in (highest := highest | {"attenuation": profile.max_attenuation_db}) and value > highest[name]:
-            raise ScpiError(-222, "Data out of range")
-        if name == "points" and not self.frozen:
-            self._trace = None
-
-    def _frequencies_hz(self) -> Floats:
-        hertz: Floats = self.get("centre") + np.linspace(-0.5, 0.5, int(self.get("points"))) * self.get("span")
-        return hertz
-
-    def _sweep(self, *_: object) -> None:
-        detector, combine = self._detection()
-        settings = SweepSettings(
-            centre_mhz=self.get("centre") / 1e6,
-            span_mhz=self.get("span") / 1e6,
-            noise_bandwidth_mhz=self.get("rbw") / 1e6 * self._profile.noise_bandwidth_ratio,
-            vbw_mhz=self.get("vbw") / 1e6,
-            points=int(self.get("points")),
-            time_s=self.get("time"),
-            detector=detector,
-            combine=combine,
-            count=1 if combine == "none" else max(1, int(self.get("count"))),
-            attenuation_db=self.get("attenuation"),
-        )
-        waveform = self.world.at_instrument()
-        self._peak_dbm = waveform.peak_dbm if waveform else -200.0
-        if not self.frozen or self._trace is None:
-            self._trace = sweep_dbm(waveform, settings, self._chance) + self._correction_db()
-        self.done_at = self.world.clock.begin(settings.count * (settings.time_s + _RETRACE_S))
-
-    def _levels_dbm(self) -> Floats:
-        """In single sweep, the last trace that was asked for, whatever has changed since."""
-        if self._trace is None or self.get("continuous"):
-            self._sweep()
-        assert self._trace is not None
-        return self._trace
-
-    def _numbers(self, values: Floats) -> str | bytes:
-        if self.get("format") == "ASC":
-            return ",".join(f"{value:.7E}" for value in values)
-        data = values.astype(f"{'<' if self._little_endian() else '>'}f{int(self.get('format')[5:]) // 8}").tobytes()
-        self.world.clock.spend(len(data) / _BYTES_PER_S)
-        return f"#{len(str(len(data)))}{len(data)}".encode() + data
-
-    def _mixer_overloaded(self) -> bool:
-        return bool(self._peak_dbm - self.get("attenuation") > MIXER_OVERLOAD_DBM)
-
-
-class XSeries(_Analyzer):
-    SETTINGS: ClassVar = _SHARED | {
+class XSeries(Analyzer):
+    SETTINGS: ClassVar = SHARED_SETTINGS | {
         "points": Setting("[SENSe]:SWEep:POINts", 1001.0, number(1, 40_001)),
-        "attenuation": Setting("[SENSe]:POWer[:RF]:ATTenuation", 10.0, number(0, 70)),
+        "attenuation": Setting("[SENSe]:POWer[:RF]:ATTenuation", 10.0, number(0, 200)),
         "detector": Setting("[SENSe]:DETector:TRACe#", "NORM", choice("AVERage", "POSitive", "SAMPle", "NORMal")),
         "average_type": Setting("[SENSe]:AVERage:TYPE", "LOG", choice("RMS", "LOG", "SCALar")),
         "count": Setting("[SENSe]:AVERage:COUNt", 100.0, number(1, 10_000)),
@@ -127,7 +30,7 @@ class XSeries(_Analyzer):
     def __init__(self, identity: str, world: World, profile: AnalyzerProfile, seed: int) -> None:
         super().__init__(identity, world, profile, seed)
         self.put("external_gain", 1.5)
-        self.filter_factor = 2.0  # a sweep needs this many times span / RBW²
+        self._uncalibrated = False
 
     def commands(self) -> dict[str, Handler]:
         return super().commands() | {
@@ -140,15 +43,32 @@ class XSeries(_Analyzer):
             "STATus:QUEStionable:INTegrity:CONDition?": lambda *_: str(
                 self._mixer_overloaded() << 4 | self._too_fast() << 3
             ),
+            "STATus:QUEStionable:CALibration:CONDition?": lambda *_: str(self.alignment_overdue << 14),
+            "STATus:QUEStionable:CONDition?": lambda *_: str(self.alignment_overdue << 8),
+            "MMEMory:STORe:SCReen": lambda _, name: self._store_screen(name),
         }
 
     def reset(self) -> None:
         external_gain_db = self.get("external_gain")
         super().reset()
         self.put("external_gain", external_gain_db)
+        self._uncalibrated = False
 
-    def _too_fast(self) -> bool:
-        return bool(self.get("time") < self.filter_factor * self.get("span") / self.get("rbw") ** 2)
+    def changed(self, name: str, suffixes: Suffixes, value: Any) -> None:
+        if name == "time" and self._in_fft():
+            raise conflict()
+        super().changed(name, suffixes, value)
+
+    def put(self, name: str, value: Any, *suffixes: int) -> None:
+        """A condition enters the error queue as it starts and as it ends, also between two settings."""
+        super().put(name, value, *suffixes)
+        if name in ("span", "rbw", "time") and self._too_fast() != self._uncalibrated:
+            self._uncalibrated = not self._uncalibrated
+            if self._assumes("conditions", "queued"):
+                self.queue(ScpiError(301 if self._uncalibrated else 1301, "Meas Uncal"))
+
+    def _prefers_fft(self) -> bool:
+        return bool(self.get("rbw") <= _X_SWEEPS_ABOVE_HZ)
 
     def _read(self, *_: object) -> str | bytes:
         self._sweep()
@@ -167,16 +87,20 @@ class XSeries(_Analyzer):
         return bool(self.get("byte_order") == "SWAP")
 
 
-class RohdeSchwarz(_Analyzer):
-    SETTINGS: ClassVar = _SHARED | {
+class RohdeSchwarz(Analyzer):
+    SETTINGS: ClassVar = SHARED_SETTINGS | {
         "points": Setting("[SENSe]:SWEep:POINts", 1001.0, number(101, 32_001)),
-        "attenuation": Setting("INPut:ATTenuation", 10.0, number(0, 79)),
+        "attenuation": Setting("INPut:ATTenuation", 10.0, number(0, 200)),
         "detector": Setting(
             "[SENSe]:DETector#[:FUNCtion]", "APE", choice("RMS", "POSitive", "SAMPle", "APEak", "AVERage")
         ),
         "average_type": Setting("[SENSe]:AVERage:TYPE", "LOG", choice("POWer", "LINear", "LOGarithmic", "VIDeo")),
         "count": Setting("[SENSe]:SWEep:COUNt", 0.0, number(0, 32_767)),
         "trace_mode": Setting("DISPlay[:WINDow#]:TRACe#:MODE", "WRIT", choice("WRITe", "AVERage", "MAXHold")),
+        "display": Setting("SYSTem:DISPlay:UPDate", False, on_off),
+        "picture_format": Setting("HCOPy:DEVice:LANGuage#", "BMP", choice("PNG", "BMP")),
+        "picture_to": Setting("HCOPy:DESTination#", "SYST:COMM:CLIP", file_name),
+        "file": Setting("MMEMory:NAME", "", file_name),
     }
 
     def commands(self) -> dict[str, Handler]:
@@ -188,7 +112,29 @@ class RohdeSchwarz(_Analyzer):
             "INSTrument:LIST?": lambda *_: "'SANALYZER','Spectrum'",
             "*OPT?": lambda *_: "0",
             "STATus:QUEStionable:POWer:CONDition?": condition,
+            "STATus:QUEStionable:TIME:CONDition?": lambda *_: str(self._too_fast() << 1),
+            "STATus:QUEStionable:CONDition?": lambda *_: str(self.alignment_overdue << 8 | self._too_fast() << 2),
+            "[SENSe]:SWEep:TYPE:USED?": self._type_used,
+            "HCOPy[:IMMediate#]": self._hard_copy,
         }
+
+    def changed(self, name: str, suffixes: Suffixes, value: Any) -> None:
+        if name == "sweep_type" and self._assumes("sweep-type", "neither"):
+            raise ScpiError(-113, "Undefined header")
+        super().changed(name, suffixes, value)
+
+    def _type_used(self, *_: object) -> str:
+        if not self._assumes("sweep-type", "both"):
+            raise ScpiError(-113, "Undefined header")
+        return "FFT" if self._in_fft() else "SWE"
+
+    def _hard_copy(self, *_: object) -> None:
+        if (self.get("picture_format"), self.get("picture_to")) != ("PNG", "MMEM") or not self.get("file"):
+            raise conflict()
+        self._store_screen(self.get("file"))
+
+    def _prefers_fft(self) -> bool:
+        return bool(self.get("rbw") <= _RS_FFT_IS_FASTER_UP_TO_HZ)
 
     def _detection(self) -> tuple[str, str]:
         averaging = "power" if self.get("average_type") == "POW" else "log"

@@ -96,6 +96,10 @@ class ScpiDevice(Device):
         """Patterns of queries end in a question mark."""
         return {}
 
+    def accepted(self, name: str, value: Any) -> Any:
+        """What the device makes of a value that it is given. It may refuse."""
+        return value
+
     def changed(self, name: str, suffixes: Suffixes, value: Any) -> None:
         """Called before a setting is stored. It may refuse."""
 
@@ -176,7 +180,7 @@ class ScpiDevice(Device):
             return value if isinstance(value, str) else f"{value:.12g}"
 
         def write(suffixes: Suffixes, argument: str) -> None:
-            value = self.SETTINGS[name].parse(argument)
+            value = self.accepted(name, self.SETTINGS[name].parse(argument))
             self.changed(name, suffixes, value)
             for key, each in ((name, value), *self.SETTINGS[name].also):
                 self.put(key, each, *suffixes)

@@ -1,7 +1,7 @@
 """The demo's 21 points as one would write them with OpenHTF and with PyMeasure.
 
-Each takes the same two readings as rfauto, over the same windows, after the same settling time. Neither searches for
-the gate, reads with the radio off, recovers from a fault or syncs its results to disk.
+Each takes a free-running reading and a gated one, after the same settling time as rfauto. Neither looks at
+the bursts, reads with the radio off, recovers from a fault or syncs its results to disk.
 """
 
 import socket
@@ -32,7 +32,7 @@ WIFI = [
 ]
 POINTS: list[tuple[str, int, Any]] = [*BLUETOOTH, *WIFI]
 SETUP = (
-    *("*RST", "*CLS", "SENS:CORR:CSET2:STAT OFF", 'CALC2:FEED1 "POW:PEAK ON SWEEP1"', "SENS:BAND:VID HIGH"),
+    *("*RST", "*CLS", "SENS:CORR:CSET2:STAT OFF", 'CALC2:FEED1 "POW:PEAK"', "SENS:BAND:VID HIGH"),
     *("TRIG:LEV -20", "SENS:SWE1:OFFS:TIME 5e-6", "CAL:ZERO:AUTO ONCE"),
 )
 LOSS_DB, SETTLE_S = 10.4, 0.05

@@ -4,9 +4,8 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
 # The most that the envelope can stand above the average within a burst, with room for an instrument's noise.
-_CONSTANT_DB, _EDR_DB, _DSSS_DB, _OFDM_DB = 1.5, 5.0, 6.0, 14.0
+CONSTANT_CREST_DB, _EDR_DB, _DSSS_DB, _OFDM_DB = 1.5, 5.0, 6.0, 14.0
 UNKNOWN_CREST_DB = _OFDM_DB
-_EDR_HEADER_S = 142e-6  # access code and header in GFSK, guard time and synchronisation
 
 
 @dataclass(frozen=True)
@@ -16,7 +15,6 @@ class Mode:
     bandwidth_mhz: float  # 99 % of the power
     max_crest_db: float
     width_mhz: int = 20  # of a Wi-Fi channel
-    header_s: float = 0.0  # the start of a packet, where that may have another power than the rest
 
 
 def _plan(channels: Iterable[int], centre_mhz: Callable[[int], int]) -> dict[int, float]:
@@ -39,14 +37,14 @@ _UNII_40 = _wifi(38, 46, 54, 62, 102, 110, 118, 126, 134, 142, 151, 159), (38, 4
 _UNII_80 = _wifi(42, 58, 106, 122, 138, 155), (42, 58, 106, 122, 155)
 
 MODES = {
-    "ble-1m": Mode(*_LE, 1.03, _CONSTANT_DB),
-    "ble-2m": Mode(*_LE, 2.06, _CONSTANT_DB),
-    "ble-s2": Mode(*_LE, 1.03, _CONSTANT_DB),
-    "ble-s8": Mode(*_LE, 1.03, _CONSTANT_DB),
-    "br-gfsk": Mode(*_BR, 0.86, _CONSTANT_DB),
-    "edr-dqpsk": Mode(*_BR, 1.2, _EDR_DB, header_s=_EDR_HEADER_S),
-    "edr-8dpsk": Mode(*_BR, 1.2, _EDR_DB, header_s=_EDR_HEADER_S),
-    "zigbee": Mode(_plan(range(11, 27), lambda k: 2405 + 5 * (k - 11)), (11, 18, 26), 2.4, _CONSTANT_DB),
+    "ble-1m": Mode(*_LE, 1.03, CONSTANT_CREST_DB),
+    "ble-2m": Mode(*_LE, 2.06, CONSTANT_CREST_DB),
+    "ble-s2": Mode(*_LE, 1.03, CONSTANT_CREST_DB),
+    "ble-s8": Mode(*_LE, 1.03, CONSTANT_CREST_DB),
+    "br-gfsk": Mode(*_BR, 0.86, CONSTANT_CREST_DB),
+    "edr-dqpsk": Mode(*_BR, 1.2, _EDR_DB),
+    "edr-8dpsk": Mode(*_BR, 1.2, _EDR_DB),
+    "zigbee": Mode(_plan(range(11, 27), lambda k: 2405 + 5 * (k - 11)), (11, 18, 26), 2.4, CONSTANT_CREST_DB),
     "802.11b": Mode(_wifi(*range(1, 15)), (1, 6, 11), 14.0, _DSSS_DB),
     "802.11g": Mode(*_WIFI_20, 16.5, _OFDM_DB),
     "802.11n-ht20": Mode(*_WIFI_20, 17.7, _OFDM_DB),

@@ -17,12 +17,10 @@ from rfauto.files.bench import InstrumentEntry
 from rfauto.files.profile_models import AnalyzerProfile, Input, InstrumentProfile, MeterProfile
 from rfauto.files.profiles import profile_by_identity, sensors_of
 
-_SENSOR_QUERY_S = 1.5
-
 
 @dataclass(frozen=True)
 class Instrument:
-    link: VisaLink
+    scpi: Scpi
     driver: PowerMeter | Analyzer
     identity: str
     sensor_name: str | None
@@ -30,14 +28,24 @@ class Instrument:
     warning: str | None = None
 
     @property
+    def link(self) -> VisaLink:
+        return self.scpi.link
+
+    @property
     def is_meter(self) -> bool:
         return self.sensor_name is not None
 
 
 def open_instrument(
-    name: str, entry: InstrumentEntry, profile: InstrumentProfile | None, log: WireLog, pace: Pace
+    name: str,
+    entry: InstrumentEntry,
+    profile: InstrumentProfile | None,
+    log: WireLog,
+    pace: Pace,
+    sibling: Instrument | None = None,
 ) -> Instrument:
-    scpi = Scpi(VisaLink(name, entry, log, pace))
+    """With a `sibling`, it is another input of that box: they share its connection, and it is not reset again."""
+    scpi = sibling.scpi if sibling else Scpi(VisaLink(name, entry, log, pace))
     try:
         identity = scpi.identify()
         # Asked twice before it is held against the user: once could be a garbled reply.
@@ -45,14 +53,13 @@ def open_instrument(
             raise scpi.link.garbled("*IDN?", identity)
         profile = _checked_profile(name, profile, identity)
         if isinstance(profile, AnalyzerProfile):
-            return Instrument(scpi.link, ScpiAnalyzer(scpi, profile), identity, None, _limited(profile.input, entry))
+            return Instrument(scpi, ScpiAnalyzer(scpi, profile), identity, None, _limited(profile.input, entry))
         channel = 2 if entry.channel in ("B", "2") else 1
         if channel > profile.channels:
             raise InputError(f'"{name}" ({identity}) has no channel {entry.channel}. Correct the bench file.')
         sensor_name, warning = entry.sensor or identity.split(",")[1].strip(), None
         if profile.usual_sensor:
-            scpi, reported = _ask_for_sensor(scpi, channel, entry, log)
-            sensor_name, warning = _choose_sensor(name, entry, profile, reported)
+            sensor_name, warning = _choose_sensor(name, entry, profile, _ask_for_sensor(scpi, channel))
         fitted = _sensor(name, profile, sensor_name)
         sensor = _limited(fitted, entry)
         if profile.average_only:
@@ -63,7 +70,7 @@ def open_instrument(
         else:
             has_modes = fitted.min_trigger_dbm is not None and not profile.average_only
             driver = KeysightMeter(scpi, sensor, channel, profile.channels, has_detector_modes=has_modes)
-        return Instrument(scpi.link, driver, identity, sensor_name, sensor, warning)
+        return Instrument(scpi, driver, identity, sensor_name, sensor, warning)
     except BaseException:
         scpi.link.close()
         raise
@@ -84,22 +91,18 @@ def _checked_profile(name: str, named: InstrumentProfile | None, identity: str) 
     )
 
 
-def _ask_for_sensor(scpi: Scpi, channel: int, entry: InstrumentEntry, log: WireLog) -> tuple[Scpi, str | None]:
-    """The sensor's model, or None if the meter does not know the question; and the connection to go on with."""
+def _ask_for_sensor(scpi: Scpi, channel: int) -> str | None:
+    """The sensor's model, or None if the meter does not know the question."""
     query = f"SERV:SENS{channel}:TYPE?"
-    scpi.link.write("*CLS")
-    try:
-        reply = scpi.link.query(query, min(0.0, _SENSOR_QUERY_S - entry.timeout_s)).strip('"').strip()
-    except BenchError:
-        scpi = Scpi(VisaLink(scpi.name, entry, log, scpi.link.pace))
-        errors = scpi.errors()
-        if any(error.startswith("-113") for error in errors):
-            return scpi, None
-        scpi.link.close()
-        raise BenchError(f'"{scpi.name}" does not tell its sensor. Check that one is plugged in.') from None
-    if not re.fullmatch(r"[\w .+/-]+", reply, re.ASCII):
+    scpi.reset_once()  # or a trigger that the last user left armed would hold up the reply
+    done, answered, reply = scpi.link.query(f"*OPC?;:{query}").partition(";")
+    if not answered and done.lstrip("+") in ("0", "1"):
+        if any(error.startswith("-113") for error in scpi.errors()):
+            return None
+        raise BenchError(f'"{scpi.name}" does not tell its sensor. Check that one is plugged in.')
+    if not re.fullmatch(r"[\w .+/-]+", reply := reply.strip('" '), re.ASCII):
         raise scpi.link.garbled(query, reply)
-    return scpi, reply
+    return reply
 
 
 def _choose_sensor(

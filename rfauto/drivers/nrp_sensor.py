@@ -1,92 +1,124 @@
 """Rohde & Schwarz NRP sensors, addressed directly."""
 
-from rfauto.drivers.power_meter import NO_POWER_DBM, Gate, Levels
+from rfauto.drivers.power_meter import PRE_TRIGGER, Levels, PowerTrace, sample_noise_mw, to_dbm
 from rfauto.drivers.scpi import NOT_A_NUMBER_FROM, Scpi
 from rfauto.errors import BenchError, OverloadError
-from rfauto.exposure.units import to_db
 from rfauto.files.profile_models import Input
 
-_DROPOUT_S = 5e-6  # longer than a null of the modulation, shorter than any gap between packets
-_EDGE_S = 5e-6
-_POWER_QUESTIONABLE, _PLEASE_ZERO = 1 << 3, 1 << 5
+_TRACE_POINTS = 1000
+_POWER_SUMMARY, _CALIBRATION_SUMMARY = 3, 8
 _DEVICE_FAULTS = {
     1: "cannot measure",
     2: "doubts its results",
     4: "has a critical fault",
     7: "is locked by an NRP-Z program",
 }
+_DEVICE_WARNING, _CORRUPT_DATA, _PLEASE_ZERO, _ZERO_FAILED = 3, 1, 5, 1
+_SETUP = {
+    "INIT:CONT": "OFF",
+    "UNIT:POW": "W",  # noise can be negative, which dBm cannot say
+    "FORM:BORD": "NORM",  # little-endian, on a sensor
+    "SENS:CORR:OFFS:STAT": "OFF",
+    "SENS:AVER:COUN:AUTO": "OFF",
+    "SENS:AVER:TCON": "REP",
+    "SENS:AVER:STAT": "ON",
+    "SENS:AVER:COUN": "1",
+    "SENS:TRAC:AVER:COUN": "1",
+    "SENS:TRAC:REAL": "ON",  # else the chopper blends two captures, whose bursts need not line up
+    "TRIG:LEV:UNIT": "DBM",
+    "TRIG:ATR:STAT": "OFF",
+}
+# What *RST presets, on the models that have it. Smoothing would weigh a window of whole periods unevenly.
+_PRESET = ("SENS:POW:AVG:SMO:STAT OFF", "SENS:CORR:DCYC:STAT OFF", "TRIG:SLOP POS", "TRIG:DEL 0", "TRIG:HOLD 0")
 
 
 class NrpSensor:
-    finds_burst_end = True
-
     def __init__(self, scpi: Scpi, sensor: Input) -> None:
-        self.sensor, self._scpi = sensor, scpi
-        condition = int(scpi.number("STAT:DEV:COND?"))
-        if faults := [text for bit, text in _DEVICE_FAULTS.items() if condition >> bit & 1]:
-            raise BenchError(f'"{scpi.name}" {" and ".join(faults)}. Close other programs, and replug it.')
-        scpi.reset()
-        scpi.set("INIT:CONT", "OFF")
-        scpi.set("UNIT:POW", "W")  # noise can be negative, which dBm cannot say
-        scpi.set("SENS:CORR:OFFS:STAT", "OFF")
-        scpi.set("SENS:AVER:COUN:AUTO", "OFF")
-        scpi.set("SENS:AVER:TCON", "REP")
-        scpi.set("SENS:AVER:STAT", "ON")
-        scpi.set("TRIG:SOUR", "IMM")  # burst mode triggers on the signal whatever this says
-        scpi.set("TRIG:LEV:UNIT", "DBM")
-        scpi.set("TRIG:ATR:STAT", "OFF")
-        scpi.raise_errors(scpi.errors())
+        self.sensor, self._scpi, self.noise_mw = sensor, scpi, sample_noise_mw(sensor)
+        scpi.reset_once()  # first: the last user's settings alone can set a fault bit
+        self._check_device()
+        for header, value in _SETUP.items():
+            scpi.set(header, value)
+        scpi.send_where_supported(*_PRESET, "TRIG:HYST 3")
+        self._finest_point_s = scpi.number_where_supported("SENS:TRAC:MPW?") or 1e-9
 
     def zero(self) -> None:
         self._scpi.zero("CAL:ZERO:AUTO ONCE")
+        if self._condition("STAT:QUES:CAL:COND?") >> _ZERO_FAILED & 1:
+            self._scpi.raise_errors(["zero error"])
 
-    def read_free_running(self, frequency_mhz: float, window_s: float, *, with_peak: bool) -> Levels:
+    def is_calibrated(self) -> bool:
+        return True
+
+    def calibrate(self) -> None:
+        """It has no reference, and needs none."""
+
+    def tune(self, frequency_mhz: float, bandwidth_mhz: float, highest_dbm: float) -> None:
+        self._scpi.set("SENS:FREQ", round(frequency_mhz * 1e6))
+
+    def read_free_running(self, window_s: float, *, with_peak: bool) -> Levels:
         scpi = self._scpi
-        scpi.set("SENS:FREQ", round(frequency_mhz * 1e6))
         scpi.set("SENS:FUNC", '"POW:AVG"')
-        scpi.set("SENS:POW:AVG:APER", window_s)
-        scpi.set("SENS:AVER:COUN", 1)
-        average_dbm = self._acquire("AVER", window_s)
-        return Levels(average_dbm, self._acquire("PEAK", window_s) if with_peak else None)
+        scpi.set("TRIG:SOUR", "IMM")
+        scpi.set("FORM", "ASC")
+        scpi.set("SENS:POW:AVG:APER", min(window_s, 2.0))
+        average_dbm = self._acquire_dbm("AVER", window_s)
+        return Levels(average_dbm, self._acquire_dbm("PEAK", window_s) if with_peak else None)
 
-    def read_burst(self, trigger_dbm: float, gate: Gate | None, bursts: int, wait_s: float) -> float | None:
+    def read_trace(self, time_s: float, trigger_dbm: float, wait_s: float) -> PowerTrace | None:
         scpi = self._scpi
-        scpi.set("SENS:FUNC", '"POW:BURS:AVG"')
-        scpi.set("CALC:FEED", '"POW:AVER"')
+        scpi.set("SENS:FUNC", '"XTIM:POW"')
+        scpi.set("CALC:FEED", '"POW:TRAC"')
+        scpi.set("FORM", "REAL,32")
+        scpi.set("TRIG:SOUR", "INT")
         scpi.set("TRIG:LEV", trigger_dbm)
-        scpi.set("SENS:POW:BURS:DTOL", _DROPOUT_S)
-        scpi.set("SENS:TIM:EXCL:STAR", _EDGE_S)
-        scpi.set("SENS:TIM:EXCL:STOP", _EDGE_S)
-        scpi.set("SENS:AVER:COUN", bursts)
+        scpi.set("SENS:TRAC:POIN", max(1, min(_TRACE_POINTS, int(time_s / self._finest_point_s))))
+        scpi.set("SENS:TRAC:TIME", time_s)
+        scpi.set("SENS:TRAC:OFFS:TIME", -time_s * PRE_TRIGGER)
         scpi.link.write("INIT:IMM")
-        if not scpi.completes_within(2 * wait_s, bursts):  # the chopper takes every burst twice
+        if not scpi.completes_within(wait_s + time_s, time_s):
             scpi.abort()
             return None
-        return self._fetch_dbm()
+        power_mw = 1000 * scpi.watts("FETC?", "<f4")
+        self._check_result(to_dbm(float(power_mw.max())))
+        return PowerTrace(time_s, power_mw, trigger_dbm)
 
-    def _acquire(self, feed: str, window_s: float) -> float:
-        self._scpi.set("CALC:FEED", f'"POW:{feed}"')
-        self._scpi.link.write("INIT:IMM")
-        self._scpi.wait_for_reply(3 * window_s)  # FETC? alone could give the result before
-        if (power_dbm := self._fetch_dbm()) is None:
-            raise BenchError(f'"{self._scpi.name}" has no valid reading. Check the level at it, and replug it.')
-        return power_dbm
-
-    def _asks_for_zero(self) -> bool:
-        try:
-            return bool(int(self._scpi.number("STAT:QUES:POW:COND?")) & _PLEASE_ZERO)
-        except BenchError:  # then it has to count as an overload, which is not tried again
-            return False
-
-    def _fetch_dbm(self) -> float | None:
+    def _acquire_dbm(self, feed: str, window_s: float) -> float:
         scpi = self._scpi
-        power_w = scpi.number("FETC?")
-        questionable = int(scpi.number("STAT:QUES:COND?")) & _POWER_QUESTIONABLE
+        scpi.set("CALC:FEED", f'"POW:{feed}"')
+        scpi.link.write("INIT:IMM")
+        scpi.wait_for_reply(3 * window_s)  # FETC? alone could give the result before
+        if abs(power_w := scpi.number("FETC?")) >= NOT_A_NUMBER_FROM:
+            self._check_result(self.sensor.min_dbm)
+            raise BenchError(f'"{scpi.name}" has no valid reading. Check the level at it, and replug it.')
+        self._check_result(to_dbm(power_w * 1000))
+        return to_dbm(power_w * 1000)
+
+    def _condition(self, query: str) -> int:
+        return int(self._scpi.number_where_supported(query) or 0)
+
+    def _check_result(self, highest_dbm: float) -> None:
+        """How it reports an overload is not documented, so the level itself decides that."""
+        scpi = self._scpi
+        questionable = int(scpi.number("STAT:QUES:COND?"))
         scpi.raise_errors(scpi.errors())
-        if questionable and self._asks_for_zero():
-            scpi.raise_errors(["please zero"])
-        if questionable:
+        if highest_dbm > self.sensor.max_dbm:
             raise OverloadError(f'"{scpi.name}" is overloaded. Add attenuation, and put it in the bench file.')
-        if abs(power_w) >= NOT_A_NUMBER_FROM:
-            return None
-        return max(to_db(power_w * 1000), NO_POWER_DBM) if power_w > 0 else NO_POWER_DBM
+        if questionable >> _POWER_SUMMARY & 1:
+            power = self._condition("STAT:QUES:POW:COND?")
+            scpi.raise_errors(["please zero"] if power >> _PLEASE_ZERO & 1 else [])
+            doubt = "corrupt" if power >> _CORRUPT_DATA & 1 else "questionable"
+            raise BenchError(f'"{scpi.name}" marks its data as {doubt}. Check the level at it, and replug it.')
+        if questionable >> _CALIBRATION_SUMMARY & 1 and self._condition("STAT:QUES:CAL:COND?") >> _ZERO_FAILED & 1:
+            scpi.raise_errors(["please zero"])
+        self._check_device()
+
+    def _check_device(self) -> None:
+        scpi = self._scpi
+        condition = int(scpi.number("STAT:DEV:COND?"))
+        faults = [text for bit, text in _DEVICE_FAULTS.items() if condition >> bit & 1]
+        if faults or condition >> _DEVICE_WARNING & 1:
+            reported = scpi.ask_where_supported("SYST:SERR?") or ""
+            scpi.raise_errors([reported] if "overload" in reported.lower() else [])
+        if faults:
+            raise BenchError(f'"{scpi.name}" {" and ".join(faults)}. Close other programs, and replug it.')

@@ -1,16 +1,18 @@
-"""What the rest of rfauto may ask of a power meter."""
+"""What the rest of rfauto may ask of a power meter, and what follows from its sensor's data sheet."""
 
-import math
 from dataclasses import dataclass
 from typing import Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import NDArray
 
+from rfauto.exposure.units import from_db, to_db
 from rfauto.files.profile_models import Input
 
 # A sensor's noise can be zero or negative watts, which has no figure in dBm.
 NO_POWER_DBM = -150.0
+# The share of a trace that lies before its trigger, so that the burst which set it off is whole.
+PRE_TRIGGER = 0.05
 
 
 @dataclass(frozen=True)
@@ -20,16 +22,15 @@ class Levels:
     average_dbm: float
     peak_dbm: float | None
 
-    @property
-    def crest_db(self) -> float:
-        """NaN without a peak, so that no comparison with it holds."""
-        return math.nan if self.peak_dbm is None else self.peak_dbm - self.average_dbm
 
+@dataclass(frozen=True, eq=False)
+class PowerTrace:
+    """Power against time."""
 
-@dataclass(frozen=True)
-class Gate:
-    length_s: float
-    start_s: float = 0.0  # from the start of a burst
+    time_s: float
+    power_mw: NDArray[np.float64]
+    trigger_dbm: float
+    levels: Levels | None = None  # the meter's own, if it takes them over the same time
 
 
 @runtime_checkable
@@ -38,20 +39,37 @@ class PowerMeter(Protocol):
     def sensor(self) -> Input: ...
 
     @property
-    def finds_burst_end(self) -> bool:
-        """If not, `read_burst` has to be told how long a gate to use."""
+    def noise_mw(self) -> float:
+        """The standard deviation of one sample, as it is tuned."""
 
     def zero(self) -> None: ...
 
-    def read_free_running(self, frequency_mhz: float, window_s: float, *, with_peak: bool) -> Levels: ...
+    def is_calibrated(self) -> bool | None:
+        """Whether the sensor has been on the meter's reference, if it needs that. None: the meter cannot tell."""
 
-    def read_burst(self, trigger_dbm: float, gate: Gate | None, bursts: int, wait_s: float) -> float | None:
-        """The average within a burst, at the frequency last read. None if none began within `wait_s`."""
+    def calibrate(self) -> None:
+        """With the sensor on the reference."""
+
+    def tune(self, frequency_mhz: float, bandwidth_mhz: float, highest_dbm: float) -> None:
+        """For the readings that follow. `highest_dbm` is the most that the envelope should reach."""
+
+    def read_free_running(self, window_s: float, *, with_peak: bool) -> Levels: ...
+
+    def read_trace(self, time_s: float, trigger_dbm: float, wait_s: float) -> PowerTrace | None:
+        """About `time_s` long. None if nothing rose through the level within `wait_s`."""
 
 
-@dataclass(frozen=True)
-class PowerTrace:
-    """Power against time."""
+def to_dbm(power_mw: float) -> float:
+    return max(to_db(power_mw), NO_POWER_DBM) if power_mw > 0 else NO_POWER_DBM
 
-    time_s: float
-    power_mw: NDArray[np.float64]
+
+def sample_noise_mw(sensor: Input) -> float:
+    """A maker puts the lowest trigger level just clear of this noise."""
+    return (sensor.sample_noise_uw or 200 * from_db(sensor.min_trigger_dbm or sensor.min_dbm)) / 1000
+
+
+def zero_error_mw(sensor: Input, highest_dbm: float = NO_POWER_DBM) -> float:
+    """The most that a reading is off for its zero, on the path that an envelope of that height needs."""
+    if sensor.upper_path_from_dbm is not None and highest_dbm > sensor.upper_path_from_dbm:
+        return from_db(sensor.upper_path_from_dbm) / 200
+    return (sensor.zero_uw or 50 * from_db(sensor.min_dbm)) / 1000

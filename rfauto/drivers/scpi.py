@@ -4,6 +4,9 @@ import re
 import time
 from collections.abc import Hashable
 
+import numpy as np
+from numpy.typing import NDArray
+
 from rfauto.drivers.visa_link import VisaLink
 from rfauto.errors import BenchError, OverloadError, RefusedError
 
@@ -22,6 +25,7 @@ class Scpi:
     def __init__(self, link: VisaLink) -> None:
         self.link, self.name = link, link.name
         self._settings: dict[str, str] = {}
+        self._was_reset = False
         self._busy_s: dict[Hashable, float] = {}
 
     def identify(self) -> str:
@@ -30,7 +34,13 @@ class Scpi:
             raise self.link.garbled("*IDN?", identity)
         return identity
 
+    def reset_once(self) -> None:
+        """For an instrument whose channels share this connection."""
+        if not self._was_reset:
+            self.reset()
+
     def reset(self) -> None:
+        self._was_reset = True
         self._settings.clear()
         self.link.write("*RST")
         self.link.write("*CLS")
@@ -72,6 +82,21 @@ class Scpi:
             self.errors()
         return answer.strip() if answered else None
 
+    def number_where_supported(self, query: str) -> float | None:
+        if (reply := self.ask_where_supported(query)) is not None and not _NUMBER.fullmatch(reply):
+            raise self.link.garbled(query, reply)
+        return None if reply is None else float(reply)
+
+    def watts(self, query: str, form: str) -> NDArray[np.float64]:
+        """A block of 32-bit floats. In the wrong byte order, some of them are no power that a sensor could bear."""
+        block = self.link.query_block(query)
+        with np.errstate(invalid="ignore"):
+            power_w = np.frombuffer(block[: len(block) // 4 * 4], form).astype(np.float64)
+        if len(block) % 4 or not np.all((power_w > -0.1) & (power_w < 1000)):
+            self.raise_errors(self.errors())
+            raise self.link.garbled(query, "a trace that holds no levels")
+        return power_w
+
     def errors(self) -> list[str]:
         """Empties the queue. As nothing else has the form of its reply, this also proves that we are in step."""
         found: list[str] = []
@@ -92,6 +117,8 @@ class Scpi:
             raise NeedsZeroError(f'"{self.name}" asks to be zeroed ({text}). Allow `zero` in the bench file.')
         if "zero error" in text.lower():
             raise RefusedError(f'"{self.name}" failed to zero ({text}). Check that nothing transmits into it.')
+        if "cal error" in text.lower():
+            raise RefusedError(f'"{self.name}" failed to calibrate ({text}). Put its sensor straight on POWER REF.')
         if errors:
             raise RefusedError(f'"{self.name}" reports {text}. Check its model, sensor and profile; see wire.log.')
 

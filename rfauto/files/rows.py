@@ -30,11 +30,6 @@ class Point:
     judged: Literal["average", "peak"]
 
     @property
-    def header_s(self) -> float:
-        known = MODES.get(self.transmission.mode)
-        return known.header_s if known else 0.0
-
-    @property
     def label(self) -> str:
         sent = self.transmission
         chain = f", chain {sent.chain}" if sent.chain else ""

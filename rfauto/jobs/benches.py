@@ -38,6 +38,7 @@ class Confirming:
     plan: Plan
     yes: bool
     simulated: bool = False
+    hooked_up: bool = True
 
     def tell(self, event: Event) -> None:
         self.simulated |= isinstance(event, Planned) and event.simulated
@@ -45,7 +46,9 @@ class Confirming:
 
     def ask(self, prompt: Prompt, pace: Pace) -> None:
         bench = self.plan.bench.file
-        if not (self.yes and (prompt.kind == "hook-up" or bench.simulated or self.simulated)):
+        # After a calibration the sensor is on the reference, whatever `--yes` said of the hook-up.
+        self.hooked_up = self.hooked_up and prompt.kind != "calibrate"
+        if not (self.yes and ((prompt.kind == "hook-up" and self.hooked_up) or bench.simulated or self.simulated)):
             self.operator.ask(prompt, pace)
         if bench.simulated and bench.technician:
             ports = [(cable.radio, cable.chain) for cable in prompt.connections if cable.radio]

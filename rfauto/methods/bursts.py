@@ -9,12 +9,13 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
+Flags = NDArray[np.bool_]
 
 _GAP_BELOW = 1 / 20  # of the level while it is on
 _NOISE_SIGMAS = 4.0
-_FALSE_GAPS_PER_POINT = 1e-6
+_SURE, _LIKELY = 1e-6, 1e-3  # the chance, for each point, of taking nulls for a gap
 _FEWEST_POINTS = 8  # across a burst
-_NEIGHBOURS, _NOTCH_STEPS = 4, 7.0
+_NEIGHBOURS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +26,9 @@ class Bursts:
     step_s: float
     starts: Indices
     stops: Indices
-    risen: NDArray[np.bool_]  # its start is in the trace
-    fallen: NDArray[np.bool_]  # and its end
+    risen: Flags  # its start is in the trace
+    fallen: Flags  # and its end
+    in_gap: Flags  # by point, and sooner than a burst is ended: to leave out a null costs little
     blind_s: float  # a shorter gap may not show
 
     @property
@@ -56,6 +58,11 @@ class Bursts:
         return np.diff(self.starts[self.risen]) * self.step_s
 
     @property
+    def on_s(self) -> float:
+        """Within its whole periods."""
+        return float((self.stops - self.starts)[self.risen][:-1].sum()) * self.step_s
+
+    @property
     def cut_gap_s(self) -> float:
         """The longer of the gaps that the ends of the trace cut off."""
         if not len(self.starts):
@@ -75,13 +82,11 @@ class Bursts:
     def insides_mw(self) -> list[Floats]:
         """The points within each whole burst, or all of a trace with no gap. One on an edge is only partly on."""
         whole = (self.risen & self.fallen & (self.stops - self.starts >= _FEWEST_POINTS)) | self.gapless
-        if not whole.any():
-            return []
-        kept = ~_notches(self.power_mw, np.concatenate([np.arange(*ends) for ends in self._edges(whole)]))
-        return [self.power_mw[start + 1 : stop - 1][kept[start + 1 : stop - 1]] for start, stop in self._edges(whole)]
-
-    def _edges(self, chosen: NDArray[np.bool_]) -> list[tuple[int, int]]:
-        return list(zip(self.starts[chosen].tolist(), self.stops[chosen].tolist(), strict=True))
+        kept = ~(self.in_gap | _notches(self.power_mw))
+        insides = [
+            slice(start + 1, stop - 1) for start, stop in zip(self.starts[whole], self.stops[whole], strict=True)
+        ]
+        return [self.power_mw[inside][kept[inside]] for inside in insides]
 
 
 def find_bursts(power_mw: Floats, step_s: float, noise_mw: float = 0.0) -> Bursts:
@@ -89,22 +94,26 @@ def find_bursts(power_mw: Floats, step_s: float, noise_mw: float = 0.0) -> Burst
     signal_mw = power_mw[power_mw > _NOISE_SIGMAS * noise_mw]
     if not len(signal_mw):
         none = np.zeros(0, np.intp)
-        return Bursts(power_mw, step_s, none, none, none > 0, none > 0, step_s)
+        return Bursts(power_mw, step_s, none, none, none > 0, none > 0, np.ones(len(power_mw), bool), step_s)
     level_mw = float(signal_mw @ signal_mw / signal_mw.sum())  # weighted by power, so gaps have no say in it
     on = np.flatnonzero(power_mw > max(level_mw * _GAP_BELOW, _NOISE_SIGMAS * noise_mw))
     dips = np.diff(on) - 1
-    shortest_gap = _shortest_gap(min(0.5, np.count_nonzero(dips) / len(on)))
+    dip_chance = min(0.5, np.count_nonzero(dips) / len(on))
+    shortest_gap = _shortest_gap(dip_chance, _SURE)
+    in_gap = np.ones(len(power_mw), bool)
+    in_gap[on[0] : on[-1]] = np.repeat(dips >= _shortest_gap(dip_chance, _LIKELY), dips + 1)
+    in_gap[on] = False
     breaks = np.flatnonzero(dips >= shortest_gap)
     starts, stops = on[np.append(0, breaks + 1)], on[np.append(breaks, -1)] + 1
     risen, fallen = starts >= shortest_gap, len(power_mw) - stops >= shortest_gap
     return Bursts(
-        power_mw, step_s, *_at_half_power(power_mw, starts, stops), risen, fallen, (shortest_gap + 2) * step_s
+        power_mw, step_s, *_at_half_power(power_mw, starts, stops), risen, fallen, in_gap, (shortest_gap + 2) * step_s
     )
 
 
-def _shortest_gap(dip_chance: float) -> int:
-    """More points in a row than the nulls of the modulation, which come singly and by chance, would ever fill."""
-    return math.ceil(math.log(_FALSE_GAPS_PER_POINT) / math.log(dip_chance)) if dip_chance else 1
+def _shortest_gap(dip_chance: float, false_chance: float) -> int:
+    """More points in a row than the nulls of the modulation, which come singly and by chance, would fill."""
+    return math.ceil(math.log(false_chance) / math.log(dip_chance)) if dip_chance else 1
 
 
 def _at_half_power(power_mw: Floats, starts: Indices, stops: Indices) -> tuple[Indices, Indices]:
@@ -116,11 +125,11 @@ def _at_half_power(power_mw: Floats, starts: Indices, stops: Indices) -> tuple[I
     return high[np.searchsorted(high, starts)], high[np.searchsorted(high, stops) - 1] + 1
 
 
-def _notches(power_mw: Floats, within_bursts: Indices) -> NDArray[np.bool_]:
-    """Points far under their neighbours in a smooth trace. They hold a gap that is too short to show as one."""
+def _notches(power_mw: Floats) -> Flags:
+    """Points far under neighbours that agree with each other. Such a mean holds a gap shorter than itself."""
     around = np.lib.stride_tricks.sliding_window_view(np.pad(power_mw, _NEIGHBOURS, "edge"), 2 * _NEIGHBOURS + 1)
-    usual_step_mw = np.median(np.abs(np.diff(power_mw[within_bursts])))
-    notches: NDArray[np.bool_] = power_mw < np.sort(around)[:, _NEIGHBOURS] - _NOTCH_STEPS * usual_step_mw
+    median_mw, highest_mw = np.sort(around)[:, [_NEIGHBOURS, -1]].T
+    notches: Flags = power_mw < 0.8 * median_mw - 3 * (highest_mw - median_mw)
     return notches
 
 

@@ -1,27 +1,21 @@
-"""Power with a meter: ANSI C63.10 AVGPM, AVGPM-G and PKPM1."""
+"""Power with a meter: the mean over whole bursts in a trace; or where there is none, two readings that agree."""
 
 import math
-import time
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-from rfauto.drivers.power_meter import Gate, Levels, PowerMeter
-from rfauto.exposure.units import from_db, to_db, total_dbm
+from rfauto.drivers.power_meter import NO_POWER_DBM, Levels, PowerMeter, to_dbm, zero_error_mw
+from rfauto.exposure.units import from_db, to_db
 from rfauto.files.profile_models import Input
+from rfauto.methods.meter_traces import TraceTaker
 from rfauto.methods.reading import ABSENT_BELOW_DB, Reading, Signal, SignalError, check_input_level
+from rfauto.methods.trace_series import FIRST_S, LONGEST_S
 
-_GATES_S = (80e-6, 320e-6, 1280e-6)
-_BURSTS_AVERAGED, _SHORT_BURSTS_AVERAGED = 4, 16
-_GATE_OVERRUN_DB = 0.05  # a gate that reads this much lower than a shorter one reaches past the burst
-_FIRST_GATE_OVERRUN_DB = 2.5  # half the gate reads 3 dB higher only if it overran too
-_PAYLOAD_BELOW_HEADER_DB = 5.0  # Bluetooth EDR allows 4
-_FLAT_ENVELOPE_DB = 0.03  # a peak this close to the average leaves no room for gaps
-_FLAT_THOUGH_WEAK_DB = 0.1
-_STEADY_DB = 0.2
-_SAME_TIMING_DB = 1.0
-_SPARSE_DUTY, _LONGEST_WINDOW_S = 0.5, 1.0
-_TRIGGER_BELOW_DB = 12.0
 TRIGGER_MARGIN_DB = 1.0
-_SECONDS_PER_BURST = 0.1  # the meter's own time, generously
+_TRIGGER_BELOW_DB = 12.0
+_FLAT_DB = 0.1  # a peak this close to the average leaves no room for gaps
+_STEADY_DB = 0.2
+_PEAK_NOISE_SIGMAS, _PEAK_NOISE_DB = 6.0, 0.3
+_SPARSE_DUTY = 0.1  # below it, an average-only sensor reads for longer
 
 
 def measures_peak(sensor: Input, bandwidth_mhz: float) -> bool:
@@ -29,160 +23,119 @@ def measures_peak(sensor: Input, bandwidth_mhz: float) -> bool:
     return (sensor.video_bandwidth_mhz or 0.0) >= bandwidth_mhz
 
 
-@dataclass(frozen=True)
-class _Timing:
-    """What the first point of a waveform showed."""
-
-    continuous: bool
-    gate: Gate | None
-    duty_cycle: float
-    crest_db: float
-
-
 class MeterMethod:
     def __init__(self, name: str, meter: PowerMeter, observation_s: float) -> None:
         self._name, self._meter, self._observation_s = name, meter, observation_s
-        self._timings: dict[tuple[str, str], _Timing] = {}
-        self._latency_s = 0.0
+        self._has_peak = meter.sensor.video_bandwidth_mhz is not None
+        # By radio and mode: the trace to begin with, and how long to watch for a gap.
+        self._times_s: dict[tuple[str, str], tuple[float, float]] = {}
 
     def read_floor_dbm(self, signal: Signal) -> float:
-        return self._free_running(signal, with_peak=False).average_dbm
+        self._meter.tune(signal.frequency_mhz, signal.bandwidth_mhz, NO_POWER_DBM)
+        return self._read(self._observation_s).average_dbm
 
     def measure(self, signal: Signal) -> Reading:
         sensor = self._meter.sensor
-        levels = self._free_running(signal, with_peak=sensor.video_bandwidth_mhz is not None)
-        if levels.average_dbm < max(signal.expected_dbm - ABSENT_BELOW_DB, sensor.min_dbm - 10):
-            return Reading(average_dbm=levels.average_dbm)
+        self._meter.tune(signal.frequency_mhz, signal.bandwidth_mhz, signal.highest_dbm)
         if sensor.min_trigger_dbm is None:
-            reading = self._by_stated_duty(signal, levels)
+            reading = self._by_stated_duty(signal)
         else:
-            reading = self._by_trigger(signal, levels, sensor.min_trigger_dbm)
+            trigger_dbm = max(sensor.min_trigger_dbm, math.floor(signal.expected_dbm - _TRIGGER_BELOW_DB))
+            reading = (
+                self._if_flat(signal) or self._by_trace(signal, trigger_dbm) or self._untriggered(signal, trigger_dbm)
+            )
         check_input_level(reading.average_dbm, sensor, self._name)
-        if levels.peak_dbm is None or not measures_peak(sensor, signal.bandwidth_mhz):
-            return reading
-        if levels.peak_dbm < reading.average_dbm - 0.5:
-            raise self._unsteady(levels.peak_dbm, reading.average_dbm)
-        return replace(reading, peak_dbm=max(levels.peak_dbm, reading.average_dbm), peak_method="PKPM1")
+        if reading.peak_dbm is None or not reading.found or not measures_peak(sensor, signal.bandwidth_mhz):
+            return replace(reading, peak_dbm=None)
+        if reading.peak_dbm < reading.average_dbm - 0.5:
+            raise self._unsteady(reading.peak_dbm, reading.average_dbm)
+        noisy = self._peak_noise_mw > (1 - from_db(-_PEAK_NOISE_DB)) * from_db(reading.peak_dbm)
+        warning = f'the noise of "{self._name}" may raise the peak by over {_PEAK_NOISE_DB} dB. Take attenuation out.'
+        peak_dbm = max(reading.peak_dbm, reading.average_dbm)
+        return replace(reading, peak_dbm=peak_dbm, peak_method="PKPM1", warnings=(warning,) * noisy)
 
-    def _free_running(self, signal: Signal, *, with_peak: bool) -> Levels:
-        started = time.monotonic()
-        levels = self._meter.read_free_running(signal.frequency_mhz, self._observation_s, with_peak=with_peak)
-        self._latency_s = time.monotonic() - started
+    def _if_flat(self, signal: Signal) -> Reading | None:
+        """Spares the wait for a trigger that will not come."""
+        if not self._has_peak or signal.test_duty_cycle != 1 or not signal.constant_envelope:
+            return None
+        first = self._read(self._observation_s, with_peak=True)
+        if (first.peak_dbm or 0.0) - first.average_dbm > _FLAT_DB or self._is_absent(signal, first.average_dbm):
+            return None
+        second_dbm = self._read(self._times_s.get(signal.waveform, (0, LONGEST_S))[1]).average_dbm
+        return (
+            self._continuous(signal, first, second_dbm) if self._agree(signal, first.average_dbm, second_dbm) else None
+        )
+
+    def _by_trace(self, signal: Signal, trigger_dbm: float) -> Reading | None:
+        first_s, watch_s = self._times_s.pop(signal.waveform, (FIRST_S, LONGEST_S))
+        taker = TraceTaker(self._name, self._meter, trigger_dbm, self._observation_s)
+        if (series := taker.take_series(first_s, watch_s)) is None:
+            return None
+        reading = taker.reading(series)
+        gapless_times_s = FIRST_S, self._observation_s
+        self._times_s[signal.waveform] = gapless_times_s if series.gapless else (series.fitting_time_s, LONGEST_S)
+        return reading
+
+    def _untriggered(self, signal: Signal, trigger_dbm: float) -> Reading:
+        """No trigger means no gaps only if a burst would have crossed the level, or if the sequence says so."""
+        first = self._read(self._observation_s, with_peak=self._has_peak)
+        if self._is_absent(signal, first.average_dbm):
+            return Reading(average_dbm=first.average_dbm)
+        if first.average_dbm < trigger_dbm + TRIGGER_MARGIN_DB and signal.test_duty_cycle != 1:
+            raise SignalError(
+                f'the signal is too weak to trigger on ({first.average_dbm:.1f} dBm at "{self._name}", gaps included; '
+                f"it needs {trigger_dbm + TRIGGER_MARGIN_DB:g}). Check the cable, or take attenuation out."
+            )
+        most_mw = from_db(first.average_dbm + signal.max_crest_db) + self._peak_noise_mw
+        if first.peak_dbm is not None and from_db(first.peak_dbm) > most_mw:
+            raise SignalError(
+                f'"{self._name}" did not trigger, yet the peak is {first.peak_dbm - first.average_dbm:.1f} dB above '
+                "the average. Set the radio to bursts less than a second apart, or take attenuation out."
+            )
+        second_dbm = self._read(2 * self._observation_s).average_dbm
+        if not self._agree(signal, first.average_dbm, second_dbm):
+            raise self._unsteady(first.average_dbm, second_dbm)
+        return self._continuous(signal, first, second_dbm)
+
+    def _continuous(self, signal: Signal, first: Levels, second_dbm: float) -> Reading:
+        self._times_s[signal.waveform] = FIRST_S, self._observation_s
+        return Reading(
+            average_dbm=max(first.average_dbm, second_dbm),
+            peak_dbm=first.peak_dbm,
+            duty_cycle=1.0,
+            average_method="AVGPM",
+            settings={"window_s": self._observation_s},
+        )
+
+    def _by_stated_duty(self, signal: Signal) -> Reading:
+        """Over unequal windows, which a slow train of bursts does not fill alike unless both are right."""
+        duty_cycle = signal.test_duty_cycle
+        assert duty_cycle, "the guards ask for it"
+        window_s = self._observation_s * max(1.0, _SPARSE_DUTY / duty_cycle / 2.5)
+        first_dbm = self._read(window_s).average_dbm
+        if self._is_absent(signal, first_dbm - to_db(duty_cycle)):
+            return Reading(average_dbm=first_dbm)
+        second_dbm = self._read(1.45 * window_s).average_dbm
+        if not self._agree(signal, first_dbm, second_dbm):
+            raise self._unsteady(first_dbm, second_dbm)
+        average_dbm = max(first_dbm, second_dbm) - to_db(duty_cycle)
+        return Reading(average_dbm=average_dbm, duty_cycle=duty_cycle, average_method="AVGPM, stated duty")
+
+    def _read(self, window_s: float, *, with_peak: bool = False) -> Levels:
+        levels = self._meter.read_free_running(window_s, with_peak=with_peak)
         check_input_level(max(levels.average_dbm, levels.peak_dbm or -math.inf), self._meter.sensor, self._name)
         return levels
 
-    def _steady_dbm(self, signal: Signal, first: Levels) -> float:
-        """A second reading. Without it, a radio that dropped out in mid-reading would only read low."""
-        second_dbm = self._free_running(signal, with_peak=False).average_dbm
-        if abs(second_dbm - first.average_dbm) > _STEADY_DB:
-            raise self._unsteady(first.average_dbm, second_dbm)
-        return total_dbm((first.average_dbm, second_dbm)) - to_db(2)
+    @property
+    def _peak_noise_mw(self) -> float:
+        return _PEAK_NOISE_SIGMAS * self._meter.noise_mw
 
-    def _by_stated_duty(self, signal: Signal, levels: Levels) -> Reading:
-        assert signal.test_duty_cycle, "the guards ask for it"
-        average_dbm = self._steady_dbm(signal, levels) - to_db(signal.test_duty_cycle)
-        return Reading(average_dbm=average_dbm, duty_cycle=signal.test_duty_cycle, average_method="AVGPM, stated duty")
+    def _is_absent(self, signal: Signal, level_dbm: float) -> bool:
+        return level_dbm < max(signal.expected_dbm - ABSENT_BELOW_DB, to_dbm(2 * zero_error_mw(self._meter.sensor)))
 
-    def _by_trigger(self, signal: Signal, levels: Levels, min_trigger_dbm: float) -> Reading:
-        settings = {"window_s": self._observation_s}
-        if levels.crest_db < _FLAT_ENVELOPE_DB:
-            return Reading(average_dbm=levels.average_dbm, duty_cycle=1.0, average_method="AVGPM", settings=settings)
-        at_least_dbm = max(levels.average_dbm, (levels.peak_dbm or -math.inf) - signal.max_crest_db)
-        trigger_dbm = max(min_trigger_dbm, math.floor((at_least_dbm - _TRIGGER_BELOW_DB) / 2) * 2)
-
-        timing, burst_dbm = self._timing(signal, levels, trigger_dbm)
-        if burst_dbm is None:
-            self._prove_continuous(signal, levels, trigger_dbm)
-            average_dbm, method = self._steady_dbm(signal, levels), "AVGPM"
-        elif burst_dbm < levels.average_dbm - _SAME_TIMING_DB:
-            raise self._unsteady(levels.average_dbm, burst_dbm)
-        else:
-            settings |= {"trigger_dbm": trigger_dbm} | ({"gate_s": timing.gate.length_s} if timing.gate else {})
-            average_dbm, method = max(burst_dbm, levels.average_dbm), "AVGPM-G"
-        self._timings[signal.waveform] = timing
-        duty_cycle = timing.duty_cycle
-        if burst_dbm is not None and duty_cycle >= _SPARSE_DUTY:
-            duty_cycle = from_db(levels.average_dbm - average_dbm)
-        return Reading(average_dbm=average_dbm, duty_cycle=duty_cycle, average_method=method, settings=settings)
-
-    def _timing(self, signal: Signal, levels: Levels, trigger_dbm: float) -> tuple[_Timing, float | None]:
-        """The timing, found anew unless that of the last point still fits; and the burst's average, if there is one."""
-        known = self._timings.pop(signal.waveform, None)
-        if known and known.continuous and abs(levels.crest_db - known.crest_db) < _STEADY_DB:
-            return known, None
-        if known and not known.continuous:
-            known_dbm = self._burst_dbm(trigger_dbm, known.gate)
-            if abs(levels.average_dbm - known_dbm - to_db(known.duty_cycle)) < _SAME_TIMING_DB:
-                return known, known_dbm
-        burst_dbm, gate = self._find_burst(trigger_dbm, signal.header_s)
-        if burst_dbm is None:
-            return _Timing(True, None, 1.0, levels.crest_db), None
-        with_gaps_dbm = levels.average_dbm
-        if with_gaps_dbm - burst_dbm < to_db(_SPARSE_DUTY):  # one burst more or less in the window would show
-            longer = self._meter.read_free_running(signal.frequency_mhz, _LONGEST_WINDOW_S, with_peak=False)
-            with_gaps_dbm = longer.average_dbm
-        return _Timing(False, gate, min(1.0, from_db(with_gaps_dbm - burst_dbm)), levels.crest_db), burst_dbm
-
-    def _prove_continuous(self, signal: Signal, levels: Levels, trigger_dbm: float) -> None:
-        """No trigger means no gaps only if a burst would have crossed the level, or the envelope is flat."""
-        if levels.average_dbm < trigger_dbm + TRIGGER_MARGIN_DB and not levels.crest_db < _FLAT_THOUGH_WEAK_DB:
-            raise SignalError(
-                f'the signal is too weak to trigger on ({levels.average_dbm:.1f} dBm at "{self._name}", gaps included; '
-                f"it needs {trigger_dbm + TRIGGER_MARGIN_DB:g}). Check the cable, or take attenuation out."
-            )
-        if levels.crest_db > signal.max_crest_db:
-            raise SignalError(
-                f'"{self._name}" did not trigger, yet the peak is {levels.crest_db:.1f} dB above the average. '
-                "If the bursts are far apart, raise observation_ms in the bench file."
-            )
-
-    def _find_burst(self, trigger_dbm: float, header_s: float) -> tuple[float | None, Gate | None]:
-        """The average and the gate that gave it."""
-        first = None if self._meter.finds_burst_end else Gate(_GATES_S[0])
-        first_dbm = self._meter.read_burst(trigger_dbm, first, 1, self._wait_s(1))
-        if first_dbm is None or first is None:
-            return None if first_dbm is None else self._burst_dbm(trigger_dbm, None), None
-        longest, inside_dbm = self._longest_gate(trigger_dbm, first, first_dbm, _GATES_S[1:])
-        has_step = longest == first or inside_dbm > first_dbm + _GATE_OVERRUN_DB
-        if header_s and has_step and (gate := self._gate_over_header_and_payload(trigger_dbm, header_s, first_dbm)):
-            return self._burst_dbm(trigger_dbm, gate), gate
-        # Even that gate may have overrun by too little to see. Half of it has not.
-        gate = Gate(longest.length_s / 2)
-        burst_dbm = self._burst_dbm(trigger_dbm, gate)
-        if burst_dbm > inside_dbm + _FIRST_GATE_OVERRUN_DB:
-            raise SignalError("the bursts are shorter than 45 µs, too short to gate. Set the radio to longer packets.")
-        return burst_dbm, gate
-
-    def _longest_gate(
-        self, trigger_dbm: float, gate: Gate, inside_dbm: float, lengths_s: tuple[float, ...]
-    ) -> tuple[Gate, float]:
-        """Grows the gate until it reads lower, and so reaches past the end of the burst."""
-        for length_s in lengths_s:
-            longer = replace(gate, length_s=length_s)
-            longer_dbm = self._burst_dbm(trigger_dbm, longer, 1)
-            if longer_dbm < inside_dbm - _GATE_OVERRUN_DB:
-                break
-            gate, inside_dbm = longer, longer_dbm
-        return gate, inside_dbm
-
-    def _gate_over_header_and_payload(self, trigger_dbm: float, header_s: float, header_dbm: float) -> Gate | None:
-        """The step down after a header is not the burst's end. Most of the payload is needed to weigh the two."""
-        first = Gate(_GATES_S[0], header_s)
-        payload_dbm = self._burst_dbm(trigger_dbm, first, 1)
-        if payload_dbm < header_dbm - _PAYLOAD_BELOW_HEADER_DB:
-            return None
-        longest, _ = self._longest_gate(trigger_dbm, first, payload_dbm, (*_GATES_S[1:], 2 * _GATES_S[-1]))
-        return None if longest == first else Gate(header_s + 0.9 * longest.length_s)
-
-    def _burst_dbm(self, trigger_dbm: float, gate: Gate | None, bursts: int | None = None) -> float:
-        bursts = bursts or (_SHORT_BURSTS_AVERAGED if gate and gate.length_s < _GATES_S[0] else _BURSTS_AVERAGED)
-        burst_dbm = self._meter.read_burst(trigger_dbm, gate, bursts, self._wait_s(bursts))
-        if burst_dbm is None:
-            raise SignalError(f'"{self._name}" stopped triggering. Check the cable and the radio\'s power supply.')
-        return burst_dbm
-
-    def _wait_s(self, bursts: int) -> float:
-        return bursts * (self._observation_s + _SECONDS_PER_BURST) + self._latency_s
+    def _agree(self, signal: Signal, first_dbm: float, second_dbm: float) -> bool:
+        lower_mw, higher_mw = sorted(map(from_db, (first_dbm, second_dbm)))
+        return higher_mw <= lower_mw * from_db(_STEADY_DB) + zero_error_mw(self._meter.sensor, signal.highest_dbm)
 
     def _unsteady(self, first_dbm: float, second_dbm: float) -> SignalError:
         return SignalError(

@@ -7,6 +7,7 @@ from rfauto.drivers.power_meter import PowerTrace
 from rfauto.drivers.roles import Trace
 from rfauto.errors import BenchError, OverloadError
 from rfauto.files.profile_models import Input
+from rfauto.modes import CONSTANT_CREST_DB
 
 
 class SignalError(BenchError):
@@ -22,8 +23,16 @@ class Signal:
     expected_dbm: float
     bandwidth_mhz: float
     max_crest_db: float
-    header_s: float
-    test_duty_cycle: float | None
+    test_duty_cycle: float | None  # as the sequence states it, or 1 by the radio's profile
+
+    @property
+    def constant_envelope(self) -> bool:
+        return self.max_crest_db <= CONSTANT_CREST_DB
+
+    @property
+    def highest_dbm(self) -> float:
+        """The most that its envelope should reach."""
+        return self.expected_dbm + self.max_crest_db
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,6 +46,10 @@ class Reading:
     traces: dict[str, Trace | PowerTrace] = field(default_factory=dict)
     screenshots: dict[str, bytes] = field(default_factory=dict)  # PNG, by the name of the trace
     warnings: tuple[str, ...] = ()
+
+    @property
+    def found(self) -> bool:
+        return self.average_method != "no signal"
 
 
 class Method(Protocol):

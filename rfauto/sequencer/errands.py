@@ -73,7 +73,7 @@ def read_live(plan: Plan, step: Step, seconds: float, operator: Operator, pace: 
         try:
             session.hold([step])
             raise_together(session.connect([step]), guards.instrument_problems(plan, [step], session.instruments))
-            operator.ask(first_prompt(hookups([step])), pace)
+            operator.ask(first_prompt(hookups([step]), session), pace)
             Station(session, Unit()).watch(step, seconds)
         except NobodyToAskError as error:
             fault = error if session.may_be_on else InputError(str(error))

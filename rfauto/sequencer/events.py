@@ -60,7 +60,7 @@ Event = Planned | Transmitter | Taken | Notice | LiveReading
 class Prompt:
     """Something to do by hand. The text says it all; the rest is for a simulated technician."""
 
-    kind: Literal["hook-up", "move", "transmit", "stop"]
+    kind: Literal["calibrate", "hook-up", "move", "transmit", "stop"]
     text: str
     connections: tuple[Connection, ...] = ()
     radio: str | None = None

@@ -5,11 +5,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 
 from rfauto.drivers.instruments import Instrument
+from rfauto.drivers.power_meter import zero_error_mw
 from rfauto.exposure.units import to_db
 from rfauto.methods.meter import TRIGGER_MARGIN_DB, measures_peak
-from rfauto.sequencer.plan import Plan, Step
+from rfauto.sequencer.plan import Plan, Step, signal_of
 
 _CREST_ALLOWANCE_DB = 4.0  # a mode's bound on its crest is this much above what amplifiers let through
+_LARGEST_ZERO_SHARE = 0.065  # 0.3 dB
 
 
 def expired_calibrations(plan: Plan, steps: Iterable[Step]) -> list[str]:
@@ -60,19 +62,32 @@ def _problems(plan: Plan, step: Step, instrument: Instrument) -> Iterator[tuple[
             f"{point.radio}, {point.mode}: {name} reads only averages, and needs the duty cycle. {remedy}",
         )
 
-    sees_envelope = not is_meter or rf_input.video_bandwidth_mhz is not None
-    highest_dbm = level_dbm + (max(0.0, point.max_crest_db - _CREST_ALLOWANCE_DB) if sees_envelope else 0.0)
-    if (excess_db := highest_dbm - rf_input.max_dbm) > 0:
-        level = f"{highest_dbm:.1f} dBm{' peak' if highest_dbm > level_dbm else ''}"
-        yield "overload", excess_db, (
-            f"{point.label}: about {level} would reach {name}, which takes {rf_input.max_dbm:g}: add at least "
-            f"{math.ceil(excess_db - 1e-9)} dB of attenuation, and put it in the bench file."
-        )  # fmt: skip
+    signal, sees_envelope = signal_of(plan, step), not is_meter or rf_input.video_bandwidth_mhz is not None
+    peak_dbm = level_dbm + max(0.0, point.max_crest_db - _CREST_ALLOWANCE_DB)
+    flat = signal.constant_envelope and signal.test_duty_cycle == 1
+    limits = [
+        (peak_dbm if sees_envelope else level_dbm, rf_input.max_dbm, "takes"),
+        (peak_dbm, rf_input.max_peak_dbm, "takes"),
+        (
+            peak_dbm,
+            None if flat else rf_input.cw_only_above_dbm,
+            "is for CW, and reads bursts or modulation only up to",
+        ),
+    ]
+    for highest_dbm, most_dbm, verb in limits:
+        if most_dbm is not None and (excess_db := highest_dbm - most_dbm) > 0:
+            level = f"{highest_dbm:.1f} dBm{' peak' if highest_dbm > level_dbm else ''}"
+            yield "overload", excess_db, (
+                f"{point.label}: about {level} would reach {name}, which {verb} {most_dbm:g}: add at least "
+                f"{math.ceil(excess_db - 1e-9)} dB of attenuation, and put it in the bench file."
+            )  # fmt: skip
 
-    lowest_dbm, what = rf_input.min_dbm - (to_db(point.test_duty_cycle or 1) if average_only else 0.0), "to measure"
-    continuous = plan.sequence.radios[point.radio].profile.continuous or point.test_duty_cycle == 1
-    if rf_input.min_trigger_dbm is not None and not (continuous and sees_envelope):
-        lowest_dbm, what = rf_input.min_trigger_dbm + TRIGGER_MARGIN_DB, "to trigger on"
+    lowest_dbm, what = rf_input.min_dbm, "to measure"
+    if is_meter:
+        lowest_dbm = max(lowest_dbm, to_db(zero_error_mw(rf_input, signal.highest_dbm) / _LARGEST_ZERO_SHARE))
+        lowest_dbm -= to_db(point.test_duty_cycle or 1) if average_only else 0.0
+    if rf_input.min_trigger_dbm is not None and not (signal.test_duty_cycle == 1 and sees_envelope):
+        lowest_dbm, what = max(lowest_dbm, rf_input.min_trigger_dbm + TRIGGER_MARGIN_DB), "to trigger on"
     if (lack_db := lowest_dbm - level_dbm) > 0:
         yield "weak", lack_db, (
             f"{point.label}: about {level_dbm:.1f} dBm would reach {name}, too weak {what} (it needs "

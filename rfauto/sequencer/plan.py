@@ -17,6 +17,7 @@ from rfauto.files.profiles import is_shipped
 from rfauto.files.rows import Point
 from rfauto.files.sequence import MeasuredRadio, TestSequence, read_sequence
 from rfauto.files.text import Inputs
+from rfauto.methods.reading import Signal
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,20 @@ class Plan:
         if bench_ms is not None and self.bench.file.simulated:  # only a simulated radio may be hurried
             return bench_ms / 1000
         return max(profile_ms, bench_ms or 0.0) / 1000
+
+
+def signal_of(plan: Plan, step: Step) -> Signal:
+    """What should reach the instrument."""
+    point = step.point
+    return Signal(
+        waveform=(point.radio, point.mode),
+        frequency_mhz=point.transmission.frequency_mhz,
+        expected_dbm=step.expected_at_input_dbm,
+        bandwidth_mhz=point.bandwidth_mhz,
+        max_crest_db=point.max_crest_db,
+        test_duty_cycle=point.test_duty_cycle
+        or (1.0 if plan.sequence.radios[point.radio].profile.continuous else None),
+    )
 
 
 def load_plan(sequence_path: Path, bench_path: Path, inputs: Inputs, *, for_measuring: bool = True) -> Plan:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from rfauto.drivers.pace import Pace
+from rfauto.drivers.power_meter import PowerMeter
 from rfauto.errors import BenchError, InputError, NobodyToAskError, OverloadError, RfautoError, StorageError
 from rfauto.sequencer import guards
 from rfauto.sequencer.events import Notice, Operator, Planned, Prompt, Taken
@@ -55,9 +56,27 @@ class Ending:
     recorded: bool  # False: refused or stopped before the folder was touched
 
 
-def first_prompt(ordered: list[Hookup]) -> Prompt:
+def first_prompt(ordered: list[Hookup], session: Session) -> Prompt:
     cables = tuple(cable for hookup in ordered for cable in hookup.first_connections)
-    return Prompt("hook-up", f"With every transmitter off, connect {'; '.join(map(str, cables))}.", cables)
+    text = f"With every transmitter off, connect {'; '.join(map(str, cables))}."
+    names = [name for name, instrument in session.instruments.items() if instrument.input.needs_reference]
+    first = (f'If the sensor of "{name}" was not calibrated on POWER REF today, do that first. ' for name in names)
+    return Prompt("hook-up", "".join(first) + text, cables)
+
+
+def calibrate_sensors(session: Session) -> list[str]:
+    """Each that its meter knows to need it. Returns a warning for each whose meter cannot tell."""
+    doubts = []
+    for name, instrument in session.instruments.items():
+        if isinstance(meter := instrument.driver, PowerMeter) and not (calibrated := meter.is_calibrated()):
+            sensor = f'the {instrument.sensor_name} of "{name}"'
+            if calibrated is None:
+                doubts.append(f"Nothing but the operator's word shows that {sensor} was calibrated on its reference.")
+                continue
+            text = f"Connect {sensor} straight to the meter's POWER REF: it has not been calibrated."
+            session.operator.ask(Prompt("calibrate", text), session.pace)
+            meter.calibrate()
+    return doubts
 
 
 def raise_together(failures: list[RfautoError], refusals: list[str]) -> None:
@@ -118,14 +137,14 @@ class Run:
         for text in (*plan.warnings, *overrides):
             self._operator.tell(Notice("warning", text))
         try:
+            doubts = calibrate_sensors(session)
             if self._hookups:
-                self._operator.ask(first_prompt(self._hookups), self._pace)
+                self._operator.ask(first_prompt(self._hookups, session), self._pace)
         except NobodyToAskError as error:
             raise InputError(str(error)) from None
         self._begin_record(overrides)
-        for instrument in session.instruments.values():
-            if instrument.warning:
-                self._warn(instrument.warning)
+        for text in (*doubts, *filter(None, (one.warning for one in session.instruments.values()))):
+            self._warn(text)
 
     def _begin_record(self, overrides: list[str]) -> None:
         start, writer = self._start, RecordWriter(self._start.folder)

@@ -105,12 +105,21 @@ class Session:
         return failures
 
     def reconnect(self, name: str) -> None:
-        """A new connection, proven by the instrument's identity, with its settings made anew."""
-        if before := self.instruments.get(name):
-            before.link.close()
-        entry = self.plan.bench.file.instruments[name]
+        """A new connection, proven by the instrument's identity, with its settings made anew: for all its inputs."""
+        entries = self.plan.bench.file.instruments
+        box = locks.canonical(entries[name].resource)
+        inputs = [other for other in self.instruments if locks.canonical(entries[other].resource) == box]
+        for other in inputs:
+            self.instruments[other].link.close()
+        sibling = None
+        for other in dict.fromkeys([*inputs, name]):
+            sibling = self._connect_instrument(other, sibling)
+
+    def _connect_instrument(self, name: str, sibling: Instrument | None) -> Instrument:
+        bench, before = self.plan.bench, self.instruments.get(name)
+        entry = bench.file.instruments[name]
         try:
-            found = open_instrument(name, entry, self.plan.bench.instrument_profiles.get(name), self.log, self.pace)
+            found = open_instrument(name, entry, bench.instrument_profiles.get(name), self.log, self.pace, sibling)
         except InputError as error:
             raise (BenchError(str(error)) if before else error) from None
         if before and (found.identity, found.sensor_name) != (before.identity, before.sensor_name):
@@ -125,6 +134,7 @@ class Session:
             sensor=found.sensor_name,
             calibration_due=due,
         )
+        return found
 
     def route(self, step: Step) -> None:
         if name := step.path.switch:

@@ -1,20 +1,26 @@
 """Taking one point: route, zero, the reading with the radio off, the signal, and the proof that it is plausible."""
 
+import base64
 import time
 from dataclasses import asdict, dataclass
 
-from rfauto.drivers.power_meter import PowerMeter
-from rfauto.drivers.roles import Started
+import numpy as np
+
+from rfauto.drivers.instruments import Instrument
+from rfauto.drivers.power_meter import NO_POWER_DBM, PowerMeter, PowerTrace
+from rfauto.drivers.roles import Started, Trace
 from rfauto.drivers.scpi import NeedsZeroError
 from rfauto.errors import BenchError, RefusedError
+from rfauto.exposure.units import from_db
 from rfauto.methods.analyzer import AnalyzerMethod
 from rfauto.methods.meter import MeterMethod
-from rfauto.methods.reading import Method, Reading, Signal, SignalError
-from rfauto.sequencer.events import Notice
-from rfauto.sequencer.plan import Step
+from rfauto.methods.reading import Method, Reading, SignalError
+from rfauto.sequencer.events import LiveReading, Notice
+from rfauto.sequencer.plan import Step, signal_of
 from rfauto.sequencer.record import Measurement, StoredTrace
 from rfauto.sequencer.session import Session
 
+METHOD_EDITION = 2
 EXPECTED_WITHIN_DB = 3.0
 ABOVE_FLOOR_DB = 10.0
 _LIVE_INTERVAL_S = 0.5
@@ -38,7 +44,7 @@ class Unit:
 class Station:
     def __init__(self, session: Session, unit: Unit) -> None:
         self._session, self._unit = session, unit
-        self._methods: dict[str, Method] = {}
+        self._methods: dict[str, tuple[Instrument, Method]] = {}
         self._zeroed: set[str] = set()
         self._floor_dbm: float | None = None
         self._stale: set[str] = set()
@@ -49,7 +55,7 @@ class Station:
     def take(self, step: Step, attempt: int) -> Measurement:
         floor_dbm = self._make_ready(step)
         started = self._session.start(step.point)
-        reading = self._methods[step.path.instrument].measure(_signal(step))
+        reading = self._method(step).measure(signal_of(self._session.plan, step))
         self._session.stop(step.point)
         clamped = self._clamp_warning(step, started)
         _check_plausible(step, reading, floor_dbm, clamped)
@@ -63,25 +69,24 @@ class Station:
         end = time.monotonic() + seconds
         while True:
             next_reading = time.monotonic() + _LIVE_INTERVAL_S
-            session.operator.tell(Notice("reading", self._live_reading(step)))
+            session.operator.tell(self._live_reading(step))
             if next_reading > end:
                 break
             session.pace.wait(next_reading - time.monotonic())
         session.stop(step.point)
 
-    def _live_reading(self, step: Step) -> str:
+    def _live_reading(self, step: Step) -> LiveReading:
         mark = "SIMULATED  " if self._session.simulated else ""
         try:
-            reading = self._methods[step.path.instrument].measure(_signal(step))
+            reading = self._method(step).measure(signal_of(self._session.plan, step))
         except SignalError as fault:  # what the technician is here to see
-            return f"{mark}{fault}"
-        if reading.duty_cycle is None:
-            return f"{mark}no signal ({reading.average_dbm:.1f} dBm at the input)"
-        average_dbm = reading.average_dbm + step.loss_db
-        peak = "" if reading.peak_dbm is None else f", peak {reading.peak_dbm + step.loss_db:.2f} dBm"
-        return (
-            f"{mark}average {average_dbm:.2f} dBm ({average_dbm - step.point.expected_dbm:+.2f} dB from expected){peak}"
-        )
+            return LiveReading(f"{mark}{fault}", None, step.loss_db)
+        if not reading.found:
+            return LiveReading(f"{mark}no signal ({reading.average_dbm:.1f} dBm at the input)", None, step.loss_db)
+        average_dbm, over_time = reading.average_dbm + step.loss_db, reading.traces.get("time")
+        text = f"{mark}average {average_dbm:.2f} dBm ({average_dbm - step.point.expected_dbm:+.2f} dB from expected)"
+        text += "" if reading.peak_dbm is None else f", peak {reading.peak_dbm + step.loss_db:.2f} dBm"
+        return LiveReading(text, _stored(over_time) if over_time else None, step.loss_db)
 
     def check_silence(self, step: Step) -> None:
         """A radio that says that it stopped may not have, and then did not follow the channel changes either."""
@@ -107,14 +112,8 @@ class Station:
         if name in self._stale:
             session.reconnect(name)
             self._stale.discard(name)
-            self._methods.pop(name, None)
         session.route(step)
-        instrument, observation_s = session.instruments[name], entry.observation_ms / 1000
-        driver = instrument.driver
-        if name not in self._methods and isinstance(driver, PowerMeter):
-            self._methods[name] = MeterMethod(name, driver, observation_s)
-        elif name not in self._methods and not isinstance(driver, PowerMeter):
-            self._methods[name] = AnalyzerMethod(name, driver, instrument.input, observation_s)
+        driver = session.instruments[name].driver
         if isinstance(driver, PowerMeter) and entry.zero and name not in self._zeroed:
             self._zero(step, driver)
         floor_dbm = self._read_floor_dbm(step)
@@ -122,6 +121,20 @@ class Station:
         self._check_off(step, floor_dbm, _STILL_ON_WITHIN_DB if doubted else _LOOKS_ON_WITHIN_DB)
         self._floor_dbm = floor_dbm
         return floor_dbm
+
+    def _method(self, step: Step) -> Method:
+        """A new one for each connection, so that nothing which it has learnt outlives a fault."""
+        name = step.path.instrument
+        instrument, entry = self._session.instruments[name], self._session.plan.bench.file.instruments[name]
+        if name not in self._methods or self._methods[name][0] is not instrument:
+            driver, observation_s = instrument.driver, entry.observation_ms / 1000
+            method: Method = (
+                MeterMethod(name, driver, observation_s)
+                if isinstance(driver, PowerMeter)
+                else AnalyzerMethod(name, driver, instrument.input, observation_s, screenshots=entry.screenshots)
+            )
+            self._methods[name] = instrument, method
+        return self._methods[name][1]
 
     def _zero(self, step: Step, meter: PowerMeter) -> None:
         self._session.operator.tell(Notice("status", f'Zeroing "{step.path.instrument}"'))
@@ -133,7 +146,7 @@ class Station:
         self._zeroed.add(step.path.instrument)
 
     def _read_floor_dbm(self, step: Step) -> float:
-        return self._methods[step.path.instrument].read_floor_dbm(_signal(step))
+        return self._method(step).read_floor_dbm(signal_of(self._session.plan, step))
 
     def _check_off(self, step: Step, level_dbm: float, within_db: float, above_dbm: float = -999.0) -> None:
         measurable_dbm = self._session.instruments[step.path.instrument].input.min_dbm
@@ -154,7 +167,7 @@ class Station:
         self, step: Step, attempt: int, reading: Reading, floor_dbm: float, started: Started, clamped: str | None
     ) -> Measurement:
         point, average_dbm = step.point, reading.average_dbm + step.loss_db
-        warnings = [f"{point.radio}: {warning}" for warning in (clamped, started.warning) if warning]
+        warnings = [f"{point.radio}: {warning}" for warning in (clamped, started.warning, *reading.warnings) if warning]
         if average_dbm > point.expected_dbm + EXPECTED_WITHIN_DB:
             warnings.append(
                 f"{point.label}: {average_dbm:.2f} dBm is {average_dbm - point.expected_dbm:.1f} dB above the expected "
@@ -175,32 +188,26 @@ class Station:
             power_setting=point.transmission.power_setting,
             reported_power=started.reported_power,
             warnings=tuple(warnings),
-            traces={
-                name: StoredTrace.of(asdict(trace.sweep), trace.levels_dbm.astype("<f4").tobytes())
-                for name, trace in reading.traces.items()
-            },
+            traces={name: _stored(trace) for name, trace in reading.traces.items()},
+            screenshots={name: base64.b64encode(png).decode() for name, png in reading.screenshots.items()},
+            method_edition=METHOD_EDITION,
             **asdict(self._unit),
         )
 
 
-def _signal(step: Step) -> Signal:
-    point = step.point
-    return Signal(
-        waveform=(point.radio, point.mode),
-        frequency_mhz=point.transmission.frequency_mhz,
-        expected_dbm=step.expected_at_input_dbm,
-        bandwidth_mhz=point.bandwidth_mhz,
-        max_crest_db=point.max_crest_db,
-        header_s=point.header_s,
-        test_duty_cycle=point.test_duty_cycle,
-    )
+def _stored(trace: Trace | PowerTrace) -> StoredTrace:
+    if isinstance(trace, Trace):
+        return StoredTrace.of(asdict(trace.sweep), trace.levels_dbm.astype("<f4").tobytes())
+    levels_dbm = 10 * np.log10(np.maximum(trace.power_mw, from_db(NO_POWER_DBM)))
+    settings = {"span_mhz": 0, "points": len(levels_dbm), "time_s": trace.time_s, "trigger_dbm": trace.trigger_dbm}
+    return StoredTrace.of(dict(settings), levels_dbm.astype("<f4").tobytes())
 
 
 def _check_plausible(step: Step, reading: Reading, floor_dbm: float, clamped: str | None) -> None:
     """Every fault here would make exposure look better than it is."""
     cable = f'the cable from the radio to "{step.path.instrument}"'
     average_dbm, expected_dbm = reading.average_dbm + step.loss_db, step.point.expected_dbm
-    if reading.average_dbm < floor_dbm + ABOVE_FLOOR_DB or reading.duty_cycle is None:
+    if reading.average_dbm < floor_dbm + ABOVE_FLOOR_DB or not reading.found:
         raise BenchError(
             f"no signal ({reading.average_dbm:.1f} dBm at the input, {floor_dbm:.1f} with the radio off, "
             f"{step.expected_at_input_dbm:.1f} expected). Check {cable}, and that the radio really transmits."

@@ -1,0 +1,144 @@
+"""The traces of one point on a meter: how long the next should be, and what they show together. Pure."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from rfauto.exposure.units import from_db
+from rfauto.methods.bursts import Bursts, Floats, mean_and_error_mw
+
+FIRST_S, LONGEST_S = 1e-3, 1.0
+_SHORTEST_S = 2e-4
+_GROWTH = 4
+# A trace fits the signal if it is this many times the longest burst: that is whole, and has 100 points of 1000.
+_FEWEST_BURSTS, _USUAL_BURSTS, _MOST_BURSTS = 2.5, 5, 10
+_MOST_GAPS = 125  # and if it can, no more times the shortest gap than this
+_FEWEST_WHOLE, _SHARP_POINTS = 3, 20
+_WANTED_ERROR = from_db(0.04) - 1
+_MOST_TRACES, _MOST_S, _MOST_WITHOUT_A_BURST = 100, 30.0, 6
+
+
+@dataclass(frozen=True)
+class TraceSeries:
+    taken: tuple[Bursts, ...]
+    overview_s: float  # one trace is to be this long
+    watch_s: float  # a signal that shows no gap in this time is continuous
+
+    def next_time_s(self) -> float | None:
+        """From short to long, since a trace that is too long for its gaps looks like a weaker, continuous signal."""
+        if len(self.taken) >= _MOST_TRACES or sum(trace.time_s for trace in self.taken) > _MOST_S:
+            return None
+        finest, longest_s = self._trusted[0], self._trusted[-1].time_s
+        fitting_s = self._fitting_s[1] if self._fitting_s[1] >= self._longest_s else 0.8 * self._fitting_s[1]
+        if not len(finest.lengths_s) and finest.time_s > FIRST_S:
+            return FIRST_S
+        if not self._fitting:
+            return fitting_s
+        if not self._has_one_of(self.overview_s, math.inf):
+            return self.overview_s
+        longer_s = min(_GROWTH * longest_s, self._longest_s)
+        if self.period_s is None and not self._has_one_of(longer_s, longer_s):
+            return longer_s
+        if not self.insides_mw:
+            return fitting_s if len(self._fitting) < _MOST_WITHOUT_A_BURST else None
+        mean_mw, error_mw = self.mean_and_error_mw
+        settled = len(self.insides_mw) >= _FEWEST_WHOLE and error_mw < _WANTED_ERROR * mean_mw
+        return None if settled else self.overview_s if self.gapless else fitting_s
+
+    @cached_property
+    def gapless(self) -> bool:
+        return all(trace.gapless for trace in self.taken)
+
+    @cached_property
+    def insides_mw(self) -> list[Floats]:
+        return [inside for trace in (self.taken if self.gapless else self._fitting) for inside in trace.insides_mw]
+
+    @cached_property
+    def mean_and_error_mw(self) -> tuple[float, float]:
+        """Over whole bursts."""
+        return mean_and_error_mw(self.insides_mw)
+
+    @property
+    def at_least_mw(self) -> float:
+        """By the longer traces: they may blur gaps into bursts, which only lowers them, but they see more bursts."""
+        longer = [trace.insides_mw for trace in self.taken if trace.time_s > self._fitting_s[1] and trace.insides_mw]
+        return max((mean_mw - 4 * error_mw for mean_mw, error_mw in map(mean_and_error_mw, longer)), default=0.0)
+
+    @cached_property
+    def burst_s(self) -> float | None:
+        return _mean([trace.lengths_s for trace in self._fitting])
+
+    @cached_property
+    def period_s(self) -> float | None:
+        return _mean([trace.periods_s for trace in self._timed])
+
+    @property
+    def duty_cycle(self) -> float | None:
+        if self.gapless:
+            return 1.0
+        sharp = [trace for trace in self._timed if trace.longest_s >= _SHARP_POINTS * trace.step_s]
+        if periods_s := sum(float(trace.periods_s.sum()) for trace in sharp):
+            return sum(trace.on_s for trace in sharp) / periods_s
+        return min(1.0, self.burst_s / self.period_s) if self.burst_s and self.period_s else None
+
+    @property
+    def fitting_time_s(self) -> float:
+        return self._fitting[-1].time_s
+
+    @property
+    def most_telling(self) -> Bursts:
+        """The closest view that shows the bursts repeat."""
+        return max(self._timed, key=lambda trace: min(len(trace.periods_s), 2))
+
+    @property
+    def _longest_s(self) -> float:
+        return self.watch_s if self.gapless else LONGEST_S
+
+    def _has_one_of(self, from_s: float, to_s: float) -> bool:
+        """A meter may round a trace's length."""
+        return any(0.8 * from_s <= trace.time_s <= 1.2 * to_s for trace in self.taken)
+
+    @cached_property
+    def _fitting(self) -> list[Bursts]:
+        shortest_s, longest_s = self._fitting_s
+        return [trace for trace in self.taken if shortest_s <= trace.time_s <= 1.01 * longest_s]
+
+    @cached_property
+    def _timed(self) -> list[Bursts]:
+        return self._fitting + [trace for trace in self._trusted if trace.time_s > 1.01 * self._fitting_s[1]]
+
+    @cached_property
+    def _trusted(self) -> list[Bursts]:
+        """From the shortest on, those that cannot have joined bursts across a gap which a shorter one has shown."""
+        trusted: list[Bursts] = []
+        for trace in sorted(self.taken, key=lambda trace: trace.time_s):
+            cut_s = max((shorter.cut_gap_s for shorter in trusted), default=0.0)
+            gap_s = _shortest_gap_s(trusted) or cut_s or math.inf
+            whole_s = max((float(shorter.lengths_s.max(initial=0)) for shorter in trusted), default=0.0)
+            searching = any(shorter.longest_s > 1.5 * whole_s for shorter in trusted)  # there is no other way on
+            if trace.blind_s <= gap_s or (searching and trace.time_s <= 1.01 * _fitting_s(trusted, self._longest_s)[1]):
+                trusted.append(trace)
+        return trusted
+
+    @cached_property
+    def _fitting_s(self) -> tuple[float, float]:
+        return _fitting_s(self._trusted, self._longest_s)
+
+
+def _fitting_s(traces: list[Bursts], at_most_s: float) -> tuple[float, float]:
+    burst_s = max((trace.longest_s for trace in traces), default=0.0)
+    longest_s = min(max(_MOST_GAPS * _shortest_gap_s(traces), _USUAL_BURSTS * burst_s), _MOST_BURSTS * burst_s)
+    longest_s = min(max(longest_s, _SHORTEST_S), at_most_s)
+    return min(_FEWEST_BURSTS * burst_s, 0.8 * longest_s), longest_s
+
+
+def _shortest_gap_s(traces: list[Bursts]) -> float:
+    """0 if they hold no whole gap."""
+    return min((float(trace.gaps_s.min()) for trace in traces if len(trace.gaps_s)), default=0.0)
+
+
+def _mean(parts: list[Floats]) -> float | None:
+    values = np.concatenate([np.zeros(0), *parts])
+    return float(values.mean()) if len(values) else None

@@ -1,6 +1,7 @@
 """Swept spectrum analyzers. A trace comes with the settings that the analyzer says it had, and with all its flags."""
 
 import math
+import re
 import time
 from dataclasses import replace
 from typing import Any
@@ -19,13 +20,16 @@ _PROCESSING = 5.0  # in FFT, a sweep can take several times its sweep time
 _POLLED_FROM_S = 5.0
 _TIMEOUTS_TO_ALIGN = 10  # an analyzer aligns itself when it likes, and may answer nothing meanwhile
 _PICTURE_S = 10.0
+_ERROR = re.compile(r'\s*([-+]?\d+)\s*,\s*"?(.*?)"?')
 _PNG = b"\x89PNG\r\n\x1a\n"
 _TRACE_MODES = {"write": "WRIT", "average": "AVER", "max-hold": "MAXH"}
 _SWEEP_TYPES = {"SWE": "swept", "FFT": "fft"}
 # How far a setting may be from what was asked, as a share of it. The others may be whatever the analyzer chose.
 _HELD_WITHIN = {"centre_mhz": 1e-6, "span_mhz": 0.01, "rbw_mhz": 0.25, "points": 0.0, "count": 0.0}
+_LEVELS = ("attenuation_db", "reference_dbm")
+_COUPLED = ("detector", "time_s")  # the trace mode can move the one; span, RBW and points the other
 _NOT_AS_ASKED = (-221, -222)  # reading the settings back shows what came of it
-_QUEUED_FLAGS = {"overload": Flag.OVERLOAD, "uncal": Flag.UNCALIBRATED, "align": Flag.ALIGNMENT_DUE}
+_QUEUED_FLAGS = {"overload": Flag.OVERLOAD, "uncal": Flag.UNCALIBRATED, "align.*(requi|need|due)": Flag.ALIGNMENT_DUE}
 _FAULTS = {
     Flag.NOT_ALIGNED: "is not aligned (UNCAL), so its levels cannot be trusted. Run its self-alignment.",
     Flag.STALE: "marks its trace as stale. Check that nobody else uses it.",
@@ -46,13 +50,14 @@ class ScpiAnalyzer:
             "rbw_mhz": ("BAND:RES", 1e6),
             "vbw_mhz": ("BAND:VID", 1e6),
             "points": ("SWE:POIN", 1),
-            "time_s": ("SWE:TIME", 1),
             "trace_mode": (dialect.trace_mode, _TRACE_MODES),
             "detector": (dialect.detector, dialect.detectors),
             "count": (dialect.count, 1),
+            "time_s": ("SWE:TIME", 1),
         }
         self._held: Sweep | None = None
         self._asked: Sweep | None = None
+        self._lasting = set[Flag]()  # the queue tells of these only once
         for command in dialect.before_reset:
             scpi.link.write(command)
         scpi.link.write("*CLS")
@@ -60,7 +65,7 @@ class ScpiAnalyzer:
         scpi.reset()
         for command in (*dialect.setup, "INIT:CONT OFF", "TRIG:SOUR IMM", "FORM REAL,32"):
             scpi.link.write(command)
-        self._lasting = self._queued_flags() & {Flag.ALIGNMENT_DUE}
+        self._queued_flags(scpi.errors())
         scpi.send_where_supported(*dialect.where_supported)
         self._readable = [name for name, (header, _) in self._headers.items() if self._answers(f"{header}?")]
         self._registers = [dialect.status, *(one for one in dialect.further_status if self._answers(one.query))]
@@ -68,12 +73,12 @@ class ScpiAnalyzer:
 
     def sweep(self, sweep: Sweep) -> Trace:
         self._send(sweep)
-        self._scpi.link.write("INIT:IMM")
-        self._await_sweep(sweep.count * (_PROCESSING * sweep.time_s + _RETRACE_S))
-        # Only a setting that is read back may have been refused.
-        flags = self._queued_flags(_NOT_AS_ASKED if len(self._readable) == len(self._headers) else ()) | self._lasting
+        self._run(sweep.count * (_PROCESSING * sweep.time_s + _RETRACE_S))
         queries = [one.query for one in self._registers] + [f"{self._headers[name][0]}?" for name in self._readable]
-        replies = self._ask_all(queries + [self._dialect.sweep_type_query] * (self._tells_type and sweep.span_mhz > 0))
+        queries += [self._dialect.sweep_type_query] if self._tells_type and sweep.span_mhz else []
+        replies, errors = self._ask_all(queries)
+        # Only a setting that is read back may have been refused.
+        flags = self._queued_flags(errors, _NOT_AS_ASKED if len(self._readable) == len(self._headers) else ())
         self._held = held = self._read_back(sweep, replies)
         flagged, warnings = self._status(replies)
         flags |= flagged
@@ -101,24 +106,27 @@ class ScpiAnalyzer:
 
     def _send(self, sweep: Sweep) -> None:
         """What differs from the last sweep, as asked or as read back: one setting can move another."""
-        names, lasts = list(self._headers), (self._asked, self._held)
-        if self._held and sweep.attenuation_db < self._held.attenuation_db:
-            names[:2] = names[1::-1]  # the attenuation limits the reference level, so it goes up first and down last
+        commands = {}
+        for name, (header, unit) in self._headers.items():
+            value = getattr(sweep, name)
+            if name in _COUPLED or any(not last or getattr(last, name) != value for last in (self._asked, self._held)):
+                commands[name] = f"{header} {unit[value] if isinstance(unit, dict) else f'{value * unit:.12g}'}"
+        # The attenuation limits the reference level, so it goes up first and comes down last.
+        lowered = self._held and sweep.attenuation_db < self._held.attenuation_db
         self._asked, self._held = sweep, None
-        for name in names:
-            (header, unit), value = self._headers[name], getattr(sweep, name)
-            # The span, RBW and points can move the sweep time, and the trace mode the detector.
-            if name in ("time_s", "detector") or any(not last or getattr(last, name) != value for last in lasts):
-                text = unit[value] if isinstance(unit, dict) else f"{value * unit:.12g}"
-                self._scpi.link.write(f"{header} {text}")
+        for name in reversed(_LEVELS) if lowered else _LEVELS:
+            if name in commands:  # by itself, since a refusal may cost the rest of its line
+                self._scpi.link.write(commands.pop(name))
+        self._scpi.link.write(";:".join(commands.values()))
 
-    def _await_sweep(self, busy_s: float) -> None:
+    def _run(self, busy_s: float) -> None:
         """A long one is polled, so that a stop gets through on every bus."""
         scpi, wait_s, started = self._scpi, busy_s + self._pause_s, time.monotonic()
         if busy_s < _POLLED_FROM_S:
-            scpi.wait_for_reply(wait_s)
+            if scpi.number("INIT:IMM;*OPC?", wait_s) != 1:
+                scpi.wait_for_reply(wait_s)
             return
-        scpi.link.write("*OPC")
+        scpi.link.write("INIT:IMM;*OPC")
         while not int(scpi.number("*ESR?", self._pause_s)) & 1:
             if (waited_s := time.monotonic() - started) > wait_s:
                 scpi.abort()
@@ -128,10 +136,10 @@ class ScpiAnalyzer:
                 )
             scpi.link.pace.wait(min(0.02, waited_s / 50))
 
-    def _queued_flags(self, passed_over: tuple[int, ...] = ()) -> set[Flag]:
-        """Empties the error queue. What is neither a known condition nor one that has ended is raised."""
+    def _queued_flags(self, errors: list[str], passed_over: tuple[int, ...] = ()) -> set[Flag]:
+        """What is neither a known condition nor one that has ended is raised."""
         ends_at, standing = self._dialect.condition_ends_at, dict[int, str]()
-        for error in self._scpi.errors():
+        for error in errors:
             code = int(error.partition(" ")[0])
             if ends_at and ends_at < code < 2 * ends_at:
                 # An overload spoils the trace even if it has passed.
@@ -140,19 +148,22 @@ class ScpiAnalyzer:
             elif code not in passed_over:
                 standing[code] = error
         flags = {
-            error: next((flag for word, flag in _QUEUED_FLAGS.items() if word in error.lower()), None)
+            error: next((flag for words, flag in _QUEUED_FLAGS.items() if re.search(words, error.lower())), None)
             for error in standing.values()
         }
         self._scpi.raise_errors([error for error, flag in flags.items() if not flag])
-        return set(filter(None, flags.values()))
+        self._lasting |= {flag for flag in flags.values() if flag is Flag.ALIGNMENT_DUE}
+        return set(filter(None, flags.values())) | self._lasting
 
-    def _ask_all(self, queries: list[str]) -> dict[str, str]:
-        """In one round trip."""
-        line = ";:".join(queries)
+    def _ask_all(self, queries: list[str]) -> tuple[dict[str, str], list[str]]:
+        """Their replies and the error queue: in one round trip, if that is empty."""
+        line = ";:".join((*queries, "SYST:ERR?"))
         reply = self._scpi.link.query(line)
-        if len(answers := reply.split(";")) != len(queries) or not reply.isascii():
+        *answers, last = reply.split(";", len(queries))
+        if len(answers) != len(queries) or not reply.isascii() or not (error := _ERROR.fullmatch(last)):
             raise self._scpi.link.garbled(line, reply)
-        return {query: answer.strip(" '\"").upper() for query, answer in zip(queries, answers, strict=True)}
+        errors = [f"{int(error[1])} {error[2]}", *self._scpi.errors()] if int(error[1]) else []
+        return {query: answer.strip(" '\"").upper() for query, answer in zip(queries, answers, strict=True)}, errors
 
     def _number(self, replies: dict[str, str], query: str) -> float:
         try:

@@ -1,6 +1,7 @@
 """What the rest of rfauto may ask of an analyzer, a radio and a switch."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, Protocol
 
 import numpy as np
@@ -35,7 +36,7 @@ class Trace:
     warnings: tuple[str, ...] = ()
     screenshot: bytes | None = None  # PNG
 
-    @property
+    @cached_property
     def axis(self) -> NDArray[np.float64]:
         """MHz, or seconds in zero span."""
         sweep = self.sweep

@@ -17,6 +17,7 @@ from rfauto.methods.zero_span import STEADY_WITHIN_DB, ZeroSpan, not_steady
 _FEWEST_POINTS = 101
 _AVERAGED_TRACES = 100
 _AGREES_WITHIN_DB = 0.08
+_GAUSSIAN_UP_TO_MHZ, _CHECK_S = 3.0, 0.03
 _SLOWER = (1, 3, 9)
 _MOST_PERIODS_ACROSS_THE_BAND = 10
 _SLIP = 0.07  # of a period in each sweep, so that round periods and a round retrace do not keep in step
@@ -95,7 +96,6 @@ class AnalyzerMethod:
     ) -> _Average:
         """100 traces, slower each time, until their power is borne out."""
         span_mhz, rbw_mhz = 2 * bandwidth_mhz, spectrum_rbw_mhz(bandwidth_mhz)
-        wide_mhz = over_time.sweep.rbw_mhz * self._profile.noise_bandwidth_ratio
         earlier_dbm = math.inf
         for slower in _SLOWER:
             time_s = _average_sweep_s(_settling_s(span_mhz, rbw_mhz), timing, slower)
@@ -103,20 +103,40 @@ class AnalyzerMethod:
             mean_dbm = self._band_power_dbm(trace)
             method = "AVGSA-1" if timing.gapless else "AVGSA-2"
             average = _Average(trace, mean_dbm - to_db(timing.duty_cycle), method, timing)
-            excess_db = mean_dbm - to_db(timing.mean_mw)  # a filter passes all of the signal at the most
-            error_db = excess_db + share_through_db(trace, wide_mhz)
-            known_db = self._filter_errors_db.get(signal.waveform, 0.0)
-            in_step = empty_share(trace) > (1 - timing.duty_cycle) / 2 and not timing.gapless
-            if abs(error_db - known_db) <= _AGREES_WITHIN_DB and not in_step:
-                return average
             if average.burst_dbm < signal.expected_dbm - ABSENT_BELOW_DB:
                 return average
-            if abs(mean_dbm - earlier_dbm) <= _AGREES_WITHIN_DB and excess_db > -STEADY_WITHIN_DB:
-                self._filter_errors_db[signal.waveform] = known_db if in_step else error_db
+            error_db = self._excess_db(trace, timing.mean_mw, over_time.sweep.rbw_mhz)
+            # A filter passes all of the signal at the most, whatever its shape.
+            repeated = (
+                abs(mean_dbm - earlier_dbm) <= _AGREES_WITHIN_DB and mean_dbm > to_db(timing.mean_mw) - STEADY_WITHIN_DB
+            )
+            if not timing.gapless and empty_share(trace) > (1 - timing.duty_cycle) / 2:
+                if repeated:  # its shape says nothing about the filter
+                    return average
+            elif repeated:
+                self._filter_errors_db[signal.waveform] = error_db
+                return average
+            elif self._borne_out(signal, zero_span, average, error_db):
                 return average
             timing, earlier_dbm = zero_span.watch(timing), mean_dbm
         self._occupied_mhz(signal, trace)  # off its channel, part of it is outside the span
         raise not_steady(f"its spectrum and its trace against time differ by {abs(error_db):.1f} dB")
+
+    def _excess_db(self, spectrum: Trace, mean_mw: float, rbw_mhz: float) -> float:
+        """What a Gaussian filter would pass of this spectrum, over what it did pass in zero span."""
+        share_db = share_through_db(spectrum, rbw_mhz * self._profile.noise_bandwidth_ratio)
+        return self._band_power_dbm(spectrum) + share_db - to_db(mean_mw)
+
+    def _borne_out(self, signal: Signal, zero_span: ZeroSpan, average: _Average, error_db: float) -> bool:
+        """The widest filters may not be Gaussian. So a signal that fills one is first seen through one that is."""
+        if signal.bandwidth_mhz <= _GAUSSIAN_UP_TO_MHZ or signal.waveform in self._filter_errors_db:
+            return abs(error_db - self._filter_errors_db.get(signal.waveform, 0.0)) <= _AGREES_WITHIN_DB
+        rbw_mhz = min(_GAUSSIAN_UP_TO_MHZ, self._profile.max_rbw_mhz)
+        time_s = _CHECK_S if average.timing.constant else 10 * _CHECK_S
+        if abs(self._excess_db(average.trace, *zero_span.mean_mw(average.timing, rbw_mhz, time_s))) > _AGREES_WITHIN_DB:
+            return False
+        self._filter_errors_db[signal.waveform] = error_db
+        return True
 
     def _held(self, signal: Signal, average: _Average) -> _Average:
         """AVGSA-3, if it bears out the average. It reads low in FFT, and high on whatever varies within a burst."""

@@ -1,5 +1,6 @@
 """An analyzer's view of the signal against time: ANSI C63.10, clause 11.6."""
 
+import math
 from dataclasses import replace
 
 from rfauto.drivers.roles import Trace
@@ -11,6 +12,7 @@ from rfauto.methods.traces import Timing, longest_silence_s, milliwatts, timing_
 STEADY_WITHIN_DB = 0.25
 _POINTS_ACROSS_A_BURST = 120
 _SHORTEST_S = 0.01  # 1 µs a point: any less, and the nulls of OFDM look like gaps
+_LONGEST_NULL_S = 50e-6
 _SEARCH_S, _LONGEST_PERIOD_S = 1.0, 0.26
 _FEWEST_PERIODS = {True: 3, False: 20}  # by whether they are all alike
 _WATCH_S, _WATCHED_PERIODS = 3.0, 50
@@ -51,15 +53,19 @@ class ZeroSpan:
 
     def watch(self, timing: Timing) -> Timing:
         """Holds the timing against a trace of some seconds, which shows what is too slow for the first ones."""
-        periods = max(_WATCHED_PERIODS, round(_WATCH_S / timing.period_s)) if timing.period_s else 0
-        trace = self._take(periods * timing.period_s or _WATCH_S, for_exhibit=False)
-        silence_s = longest_silence_s(trace) if trace.levels_dbm.max() > self._absent_dbm else trace.sweep.time_s
-        if silence_s > 2 * timing.longest_gap_s:
-            raise self._too_slow(f"with a pause of {silence_s * 1000:.0f} ms")
-        mean_mw = float(milliwatts(trace).mean())
+        mean_mw, _ = self.mean_mw(timing, self._rbw_mhz, max(_WATCH_S, _WATCHED_PERIODS * timing.period_s))
         if timing.constant and abs(change_db := to_db(mean_mw / timing.mean_mw)) > STEADY_WITHIN_DB:
             raise not_steady(f"it changed by {change_db:+.1f} dB within seconds")
         return timing if timing.constant else replace(timing, mean_mw=mean_mw)
+
+    def mean_mw(self, timing: Timing, rbw_mhz: float, time_s: float) -> tuple[float, float]:
+        """Over whole periods with no pause that `timing` lacks, and the RBW as the analyzer took it."""
+        time_s = math.ceil(time_s / timing.period_s) * timing.period_s if timing.period_s else time_s
+        trace = self._sweeper.take(0, rbw_mhz, time_s, points=TIME_POINTS, for_exhibit=False)
+        silence_s = longest_silence_s(trace) if trace.levels_dbm.max() > self._absent_dbm else trace.sweep.time_s
+        if silence_s > max(2 * timing.longest_gap_s, _LONGEST_NULL_S):
+            raise self._too_slow(f"with a pause of {round(silence_s * 1000, 1):g} ms")
+        return float(milliwatts(trace).mean()), trace.sweep.rbw_mhz
 
     def _closer(self, trace: Trace, timing: Timing) -> tuple[Trace, Timing]:
         """Also of a trace with no gap, since gaps shorter than a point would not have shown."""
@@ -77,8 +83,8 @@ class ZeroSpan:
         longest_gap_s = max(found.longest_gap_s, timing.longest_gap_s)
         return closer, replace(found, mean_mw=timing.mean_mw, constant=False, longest_gap_s=longest_gap_s)
 
-    def _take(self, time_s: float, *, for_exhibit: bool = True) -> Trace:
-        return self._sweeper.take(0, self._rbw_mhz, time_s, points=TIME_POINTS, for_exhibit=for_exhibit)
+    def _take(self, time_s: float) -> Trace:
+        return self._sweeper.take(0, self._rbw_mhz, time_s, points=TIME_POINTS)
 
     def _too_slow(self, how: str) -> SignalError:
         return SignalError(

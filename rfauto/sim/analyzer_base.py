@@ -207,7 +207,7 @@ class Analyzer(ScpiDevice):
     def _mixer_overloaded(self) -> bool:
         return bool(self._peak_dbm - self.get("attenuation") > MIXER_OVERLOAD_DBM)
 
-    def _store_screen(self, name: str) -> None:
+    def _store_screen(self, _: Suffixes, name: str) -> None:
         get = self.get
         heading = f"{self.identity}   Ref {get('reference'):g} dBm   Att {get('attenuation'):g} dB   10 dB/div"
         footing = "   ".join(f"{key.upper()} {get(key) / 1e6:g} MHz" for key in ("centre", "span", "rbw", "vbw"))

@@ -45,7 +45,7 @@ class XSeries(Analyzer):
             ),
             "STATus:QUEStionable:CALibration:CONDition?": lambda *_: str(self.alignment_overdue << 14),
             "STATus:QUEStionable:CONDition?": lambda *_: str(self.alignment_overdue << 8),
-            "MMEMory:STORe:SCReen": lambda _, name: self._store_screen(name),
+            "MMEMory:STORe:SCReen": self._store_screen,
         }
 
     def reset(self) -> None:
@@ -131,7 +131,7 @@ class RohdeSchwarz(Analyzer):
     def _hard_copy(self, *_: object) -> None:
         if (self.get("picture_format"), self.get("picture_to")) != ("PNG", "MMEM") or not self.get("file"):
             raise conflict()
-        self._store_screen(self.get("file"))
+        self._store_screen((), self.get("file"))
 
     def _prefers_fft(self) -> bool:
         return bool(self.get("rbw") <= _RS_FFT_IS_FASTER_UP_TO_HZ)

@@ -13,7 +13,7 @@ from rfauto.errors import BenchError
 from rfauto.files.bench import InstrumentEntry
 from rfauto.files.profiles import profile_by_identity
 from rfauto.methods.analyzer import AnalyzerMethod
-from rfauto.methods.reading import Signal
+from rfauto.methods.reading import Signal, SignalError
 from rfauto.modes import MODES
 from rfauto.sim.analyzer_questions import ANALYZER_QUESTIONS
 from rfauto.sim.envelope import Shape, Timing
@@ -51,7 +51,6 @@ def measured(rig, timing=STEADY, mode="802.11g", *, level_dbm=0.0, shape=None, *
         expected_dbm=level_dbm,
         bandwidth_mhz=MODES[mode].bandwidth_mhz,
         max_crest_db=MODES[mode].max_crest_db,
-        header_s=0,
         test_duty_cycle=None,
     )
     with method_on(rig, **options) as method:
@@ -90,6 +89,16 @@ def test_slow_bursts_are_a_fault_wherever_the_first_trace_falls(start_s):
         rig.world.clock.elapsed_s = start_s
         with pytest.raises(BenchError, match=r"come and go.*too slow"):
             measured(rig, Timing.every(0.7, 0.4))
+
+
+@pytest.mark.parametrize("start_s", [0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4])
+def test_a_pause_in_the_average_is_not_taken_for_the_error_of_a_wide_filter(start_s):
+    with bench(X, "wide-filter=narrower") as rig:  # it passes 0.4 dB less, as do 40 ms of silence in 100 sweeps
+        rig.world.clock.elapsed_s = start_s
+        try:
+            assert measured(rig, Timing.every(0.84, 0.8)).average_dbm == pytest.approx(0, abs=0.1)
+        except SignalError as fault:
+            assert "come and go" in str(fault)  # noqa: PT017
 
 
 def test_one_burst_in_200_ms_is_found():

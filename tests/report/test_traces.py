@@ -56,7 +56,7 @@ def write_outputs(folder):
 def test_a_meters_trace_is_captioned_with_its_timing(suffix):
     text = text_of(report(edited(METER, with_bursts), suffix))
     assert text.count("Power against time: bursts of 248 µs, period 1 ms, duty cycle 24.8 %.") == 2
-    assert "over 6 whole bursts in 2 such traces" in text
+    assert "over 6 whole bursts (2 traces taken)" in text
     assert not re.search("RBW|Analyzer|Zero span", text)
 
 

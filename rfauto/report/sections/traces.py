@@ -89,7 +89,7 @@ def _capture(taken: Measurement, trace: StoredTrace) -> str:
     if bursts := taken.settings.get("bursts"):
         count = taken.settings.get("traces", 1)
         text += f"; the average is over {bursts:g} whole burst{'s' * (bursts != 1)}"
-        text += f" in {count:g} such traces" if count > 1 else ""
+        text += f" ({count:g} traces taken)" if count > 1 else ""
     return text
 
 

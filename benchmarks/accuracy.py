@@ -10,7 +10,6 @@ import tempfile
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
-from itertools import product
 from pathlib import Path
 from typing import Any
 from unittest import mock
@@ -43,7 +42,7 @@ WAVEFORMS = {f"{mode}, {name}": (mode, train) for mode in ("802.11g", "edr-8dpsk
 WAVEFORMS |= {f"ble-1m, {name}": ("ble-1m", _TRAINS[name]) for name in list(_TRAINS)[-4:]}
 WAVEFORMS |= {"802.11g, continuous": ("802.11g", {"bursts_us": []})}
 INSTRUMENTS = shipped_profiles(MeterProfile, AnalyzerProfile)
-_MOST_COMBINATIONS = 48
+_COMBINATIONS = 3
 
 
 @dataclass(frozen=True)
@@ -82,8 +81,8 @@ def measure(
     return Outcome(errors_db, finished.fault and str(finished.fault), len(record.failed_attempts) if record else 0)
 
 
-def switch_settings(instrument: str) -> list[tuple[str, ...]]:
-    """Every combination of the switches that bear on it; of too many, each setting alone and a seeded sample."""
+def switch_settings(instrument: str, seed: object = 0) -> list[tuple[str, ...]]:
+    """Of the switches that bear on it: the defaults, each other setting alone, and seeded combinations."""
     profile = INSTRUMENTS[instrument]
     questions = ANALYZER_QUESTIONS
     if isinstance(profile, MeterProfile):
@@ -91,11 +90,9 @@ def switch_settings(instrument: str) -> list[tuple[str, ...]]:
         names = [name for name in METER_QUESTIONS if name.startswith("nrp") == is_nrp or name.startswith("trigger")]
         questions = {} if profile.average_only else {name: METER_QUESTIONS[name] for name in names}
     settings = [[f"{name}={setting}" for setting in question.settings] for name, question in questions.items()]
-    combinations = list(product(*settings))
-    if len(combinations) <= _MOST_COMBINATIONS:
-        return combinations
     alone: list[tuple[str, ...]] = [(), *((setting,) for each in settings for setting in each[1:])]
-    return alone + random.Random(0).sample(combinations, 8)
+    chance = random.Random(str(seed))
+    return alone + [tuple(map(chance.choice, settings)) for _ in range(_COMBINATIONS if settings else 0)]
 
 
 def allowed_db(instrument: str) -> tuple[float, bool]:
@@ -116,7 +113,7 @@ def main(instruments: list[str]) -> int:
     print("| Instrument | Runs | Lowest | Highest | Tried again | Refused |\n|---|---|---|---|---|---|")
     with ProcessPoolExecutor() as pool:
         for instrument in instruments:
-            cases = list(product([instrument], WAVEFORMS, switch_settings(instrument)))
+            cases = [(instrument, name, each) for name in WAVEFORMS for each in switch_settings(instrument, name)]
             outcomes = list(pool.map(_one, enumerate(cases)))
             within_db, may_refuse = allowed_db(instrument)
             for case, outcome in zip(cases, outcomes, strict=True):

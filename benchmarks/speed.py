@@ -3,6 +3,7 @@
 pip install ".[benchmarks]" && python benchmarks/speed.py
 """
 
+import io
 import multiprocessing
 import os
 import random
@@ -10,6 +11,7 @@ import shutil
 import statistics
 import subprocess
 import sys
+import tarfile
 import tempfile
 import time
 from collections.abc import Callable
@@ -30,6 +32,7 @@ from rfauto.sim.bench import Simulation
 
 DEMO = shipped_folder("sequences") / "b-bluetooth-wifi.yaml"
 RFAUTO = shutil.which("rfauto", path=Path(sys.executable).parent) or "rfauto"
+CHECKOUT, FIRST_RELEASE = Path(__file__).absolute().parent.parent, "f447ea5"
 REPEATS = 3
 
 
@@ -85,6 +88,16 @@ def demo(name: str, job: Callable[[Served], list[float]], instrument: str, repea
     print(f"demo, {name}: {span_s:.2f} s, floor {floor_s:.2f} s, {span_s / floor_s:.3f} x")
 
 
+def first_release_on_an_analyzer() -> None:
+    """From git, with its own simulator and benchmark."""
+    archive = subprocess.run(["git", "-C", CHECKOUT, "archive", FIRST_RELEASE], capture_output=True, check=True).stdout
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall("first", filter="data")
+    code = "import speed; speed.demo('1.0.0 on an analyzer', speed.with_rfauto, 'keysight-x-series', 1)"
+    paths = os.pathsep.join(str(Path("first", folder).absolute()) for folder in ("", "benchmarks"))
+    subprocess.run([sys.executable, "-c", code], env=os.environ | {"PYTHONPATH": paths}, check=True)
+
+
 def per_point(points: int, profile: str, mode: str, instrument: str) -> None:
     antennas = ", ".join(f"{{name: a{number}, gain_dbi: 0}}" for number in range(points // 10))
     radio = f"profile: {profile}, modes: [{mode}], channels: {[*range(1, 11)]}, power_setting: 8, expected_dbm: 8"
@@ -136,12 +149,13 @@ def main() -> None:
     for points in (500, 5000):
         per_point(points, "ble-dtm", "ble-1m", "keysight-n1911a")
         per_point(points, "esp-cert-test", "802.11g", "keysight-n1911a")
-    per_point(500, "ble-dtm", "ble-1m", "keysight-x-series")
+        per_point(points, "ble-dtm", "ble-1m", "keysight-x-series")
     demo("rfauto on a meter", with_rfauto, "keysight-n1911a")
     for name, job in (("OpenHTF", peers.with_openhtf), ("PyMeasure", peers.with_pymeasure)):
         for nagle in (True, False):
             demo(f"{name}, Nagle {'on' if nagle else 'off'}", partial(job, nagle=nagle), "keysight-n1911a")
     demo("rfauto on an analyzer", with_rfauto, "keysight-x-series", repeats=1)
+    first_release_on_an_analyzer()
 
 
 if __name__ == "__main__":

@@ -36,6 +36,12 @@ def sequence(profile="ble-dtm", modes="[ble-1m]", more="", power="power_setting:
     return write(name, f"format: 1\ndevice: {{name: Sample}}\nexposure: {{distance_cm: 20}}\nradios:\n  eut: {radio}\n")
 
 
+def emitting(mode="ble-1m", power_setting=8, **keys):
+    """A file for `emits`, with the keys of one entry."""
+    entry = {"radio": "eut", "mode": mode, "power_setting": power_setting, **keys}
+    return str(write("emits.yaml", json.dumps({"format": 1, "device": "any", "emits": [entry]})))
+
+
 def command(*arguments, status=None, input=None):
     result = CliRunner().invoke(cli, [str(argument) for argument in arguments], input, catch_exceptions=False)
     assert status in (None, result.exit_code), result.output

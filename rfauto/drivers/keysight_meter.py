@@ -48,6 +48,7 @@ class KeysightMeter:
         if int(scpi.number_where_supported("STAT:QUES:COND?") or 0) >> _SELF_TEST_BIT & 1:
             raise BenchError(f'"{scpi.name}" failed its self-test. Restart it, or have it serviced.')
         self._has_status = scpi.ask_where_supported(_POWER_STATUS) is not None
+        self._tells_time = self._gated and bool(scpi.number_where_supported(f"{self._sense}:TRAC:TIME?"))
 
     def zero(self) -> None:
         self._scpi.zero(f"CAL{self._suffix}:ZERO:AUTO ONCE")
@@ -117,7 +118,9 @@ class KeysightMeter:
         asked_s = time_s * ((math.floor(tenths_us) - 1 + _GOLDEN) / tenths_us if tenths_us > 5 else 0.97)
         self._scpi.set(f"{self._sense}:TRAC:TIME", asked_s := float(f"{asked_s:.7g}"))
         if asked_s not in self._trace_times_s:
-            self._trace_times_s[asked_s] = self._scpi.number_where_supported(f"{self._sense}:TRAC:TIME?") or asked_s
+            self._trace_times_s[asked_s] = (
+                self._scpi.number(f"{self._sense}:TRAC:TIME?") if self._tells_time else asked_s
+            )
         return self._trace_times_s[asked_s]
 
     def _point_blocks(self, gate: str) -> None:
@@ -153,8 +156,9 @@ class KeysightMeter:
 
     def _fetch(self, with_peak: bool, busy_s: float) -> Levels:
         scpi = self._scpi
-        readings_dbm = [scpi.number(f"FETC{block}?", busy_s) for block in range(1, 2 + with_peak)]
-        status = int(scpi.number(_POWER_STATUS)) >> self._channel - 1 if self._has_status else 0
+        queries = [f"FETC{block}?" for block in range(1, 2 + with_peak)]
+        readings_dbm = scpi.numbers(queries + [_POWER_STATUS] * self._has_status, busy_s)
+        status = int(readings_dbm.pop()) >> self._channel - 1 if self._has_status else 0
         flags = [
             text for bit, text in ((_OVERLOAD_BIT, "overload"), (_PLEASE_ZERO_BIT, "please zero")) if status >> bit & 1
         ]

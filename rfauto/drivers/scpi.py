@@ -71,6 +71,14 @@ class Scpi:
             raise self.link.garbled(query, reply)
         return float(reply)
 
+    def numbers(self, queries: list[str], busy_s: float = 0.0) -> list[float]:
+        """In one message."""
+        reply = self.link.query(message := ";:".join(queries), busy_s)
+        parts = [part.strip() for part in reply.split(";")]
+        if len(parts) != len(queries) or not all(map(_NUMBER.fullmatch, parts)):
+            raise self.link.garbled(message, reply)
+        return [float(part) for part in parts]
+
     def ask_where_supported(self, query: str, busy_s: float = 0.0) -> str | None:
         """None if it is refused. A refused query gets no reply, so it follows one that always does."""
         self.raise_errors(self.errors())

@@ -117,7 +117,8 @@ def resume(
 def _bench_of(record: Record) -> Path | Simulation:
     if (simulation := record.plan.simulation) is None:
         return Path(record.plan.bench_path)
-    return replace(Simulation(**simulation), faults=())  # to resume is to have mended the bench
+    losses_db = {point.radio: planned.loss_db for point, planned, _ in record.points}
+    return replace(Simulation(**simulation), faults=(), losses_db=losses_db)  # to resume is to have mended the bench
 
 
 def _filled(unit: Unit, fallback: Unit) -> Unit:

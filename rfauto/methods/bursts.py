@@ -11,7 +11,8 @@ Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 
-_GAP_BELOW = 1 / 20  # of the level while it is on
+# Of the level while it is on. Nulls seldom reach the second, so a gap that does can be shorter.
+_GAP_BELOW = (1 / 20, 1 / 200)
 _NOISE_SIGMAS = 4.0
 _SURE, _LIKELY = 1e-6, 1e-3  # the chance, for each point, of taking nulls for a gap
 _FEWEST_POINTS = 8  # across a burst
@@ -35,25 +36,29 @@ class Bursts:
     def time_s(self) -> float:
         return len(self.power_mw) * self.step_s
 
-    @property
+    @cached_property
     def gapless(self) -> bool:
         return len(self.starts) == 1 and not self.risen[0] and not self.fallen[0]
 
-    @property
+    @cached_property
     def lengths_s(self) -> Floats:
         """Of the whole bursts."""
         return (self.stops - self.starts)[self.risen & self.fallen] * self.step_s
 
-    @property
+    @cached_property
     def longest_s(self) -> float:
         """What the longest burst lasts at least, whether it is whole or not."""
         return max(0, int((self.stops - self.starts).max(initial=0)) - 2) * self.step_s
 
-    @property
+    @cached_property
     def gaps_s(self) -> Floats:
         return (self.starts[1:] - self.stops[:-1]) * self.step_s
 
-    @property
+    @cached_property
+    def shortest_gap_s(self) -> float:
+        return float(self.gaps_s.min(initial=math.inf))
+
+    @cached_property
     def periods_s(self) -> Floats:
         return np.diff(self.starts[self.risen]) * self.step_s
 
@@ -62,7 +67,7 @@ class Bursts:
         """Within its whole periods."""
         return float((self.stops - self.starts)[self.risen][:-1].sum()) * self.step_s
 
-    @property
+    @cached_property
     def cut_gap_s(self) -> float:
         """The longer of the gaps that the ends of the trace cut off."""
         if not len(self.starts):
@@ -95,33 +100,32 @@ def find_bursts(power_mw: Floats, step_s: float, noise_mw: float = 0.0) -> Burst
     if not len(signal_mw):
         none = np.zeros(0, np.intp)
         return Bursts(power_mw, step_s, none, none, none > 0, none > 0, np.ones(len(power_mw), bool), step_s)
-    level_mw = float(signal_mw @ signal_mw / signal_mw.sum())  # weighted by power, so gaps have no say in it
-    on = np.flatnonzero(power_mw > max(level_mw * _GAP_BELOW, _NOISE_SIGMAS * noise_mw))
-    dips = np.diff(on) - 1
-    dip_chance = min(0.5, np.count_nonzero(dips) / len(on))
-    shortest_gap = _shortest_gap(dip_chance, _SURE)
-    in_gap = np.ones(len(power_mw), bool)
-    in_gap[on[0] : on[-1]] = np.repeat(dips >= _shortest_gap(dip_chance, _LIKELY), dips + 1)
-    in_gap[on] = False
-    breaks = np.flatnonzero(dips >= shortest_gap)
-    starts, stops = on[np.append(0, breaks + 1)], on[np.append(breaks, -1)] + 1
-    risen, fallen = starts >= shortest_gap, len(power_mw) - stops >= shortest_gap
+    level_mw = float(np.square(signal_mw).sum() / signal_mw.sum())  # weighted by power, so gaps have no say in it
+    floors = [power_mw <= max(level_mw * share, _NOISE_SIGMAS * noise_mw) for share in _GAP_BELOW]
+    (shallow, shortest_gap), (deep, _) = (_gaps(low, _SURE) for low in floors)
+    edges = np.flatnonzero(np.diff(np.concatenate(([True], shallow | deep, [True]))))
+    starts, stops = edges[::2], edges[1::2]
+    in_gap = _gaps(floors[0], _LIKELY)[0] | _gaps(floors[1], _LIKELY)[0]
+    whole = starts > 0, stops < len(power_mw)
     return Bursts(
-        power_mw, step_s, *_at_half_power(power_mw, starts, stops), risen, fallen, in_gap, (shortest_gap + 2) * step_s
+        power_mw, step_s, *_at_half_power(power_mw, starts, stops), *whole, in_gap, (shortest_gap + 2) * step_s
     )
 
 
-def _shortest_gap(dip_chance: float, false_chance: float) -> int:
-    """More points in a row than the nulls of the modulation, which come singly and by chance, would fill."""
-    return math.ceil(math.log(false_chance) / math.log(dip_chance)) if dip_chance else 1
+def _gaps(low: Flags, false_chance: float) -> tuple[Flags, int]:
+    """The runs of low points that are longer than nulls, which come singly and by chance, would fill; and how long."""
+    on = np.flatnonzero(~low)
+    dips = np.diff(on, prepend=-1, append=len(low)) - 1
+    dip_chance = min(0.5, np.count_nonzero(dips[1:-1]) / len(on))
+    shortest = math.ceil(math.log(false_chance) / math.log(dip_chance)) if dip_chance else 1
+    return np.repeat(dips >= shortest, dips + 1)[:-1] & low, shortest
 
 
 def _at_half_power(power_mw: Floats, starts: Indices, stops: Indices) -> tuple[Indices, Indices]:
     """A slow sensor spreads a burst's edges, but leaves the time between these two points as it is."""
     energy = np.append(0.0, np.cumsum(power_mw))
     halves_mw = (energy[stops] - energy[starts]) / (stops - starts) / 2
-    burst = np.maximum(np.searchsorted(starts, np.arange(len(power_mw)), "right") - 1, 0)
-    high = np.flatnonzero(power_mw >= halves_mw[burst])
+    high = np.flatnonzero(power_mw >= np.repeat(halves_mw, np.diff(np.concatenate(([0], starts[1:], [len(power_mw)])))))
     return high[np.searchsorted(high, starts)], high[np.searchsorted(high, stops) - 1] + 1
 
 

@@ -72,8 +72,8 @@ class MeterMethod:
         if (series := taker.take_series(first_s, watch_s)) is None:
             return None
         reading = taker.reading(series)
-        gapless_times_s = FIRST_S, self._observation_s
-        self._times_s[signal.waveform] = gapless_times_s if series.gapless else (series.fitting_time_s, LONGEST_S)
+        bursty_s = series.fitting_time_s, LONGEST_S
+        self._times_s[signal.waveform] = (FIRST_S, self._observation_s) if series.looks_continuous else bursty_s
         return reading
 
     def _untriggered(self, signal: Signal, trigger_dbm: float) -> Reading:

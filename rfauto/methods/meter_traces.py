@@ -29,7 +29,7 @@ class TraceTaker:
         """None if nothing triggers within `watch_s`."""
         if self._take(first_s, watch_s) is None:
             return None
-        while time_s := (series := TraceSeries(tuple(self._traces), self._observation_s / 2, watch_s)).next_time_s():
+        while time_s := (series := TraceSeries(tuple(self._traces), self._observation_s / 3, watch_s)).next_time_s():
             self._take_another(time_s)
         return series
 

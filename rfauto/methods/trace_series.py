@@ -17,7 +17,7 @@ _FEWEST_BURSTS, _USUAL_BURSTS, _MOST_BURSTS = 2.5, 5, 10
 _MOST_GAPS = 125  # and if it can, no more times the shortest gap than this
 _FEWEST_WHOLE, _SHARP_POINTS = 3, 20
 _WANTED_ERROR = from_db(0.04) - 1
-_MOST_TRACES, _MOST_S, _MOST_WITHOUT_A_BURST = 100, 30.0, 6
+_MOST_TRACES, _MOST_S, _MOST_MISSES = 100, 30.0, 3
 
 
 @dataclass(frozen=True)
@@ -30,26 +30,29 @@ class TraceSeries:
         """From short to long, since a trace that is too long for its gaps looks like a weaker, continuous signal."""
         if len(self.taken) >= _MOST_TRACES or sum(trace.time_s for trace in self.taken) > _MOST_S:
             return None
-        finest, longest_s = self._trusted[0], self._trusted[-1].time_s
-        fitting_s = self._fitting_s[1] if self._fitting_s[1] >= self._longest_s else 0.8 * self._fitting_s[1]
+        finest, seen_s = self._trusted[0], max(one.time_s for one in self.taken if one.gapless or one in self._trusted)
+        longer_s = min(_GROWTH * seen_s, self._longest_s)
         if not len(finest.lengths_s) and finest.time_s > FIRST_S:
             return FIRST_S
-        if not self._fitting:
-            return fitting_s
+        if not self.insides_mw or not self._fitting:
+            return self.fitting_time_s if len(self._fitting) < 2 * _MOST_MISSES else None
         if not self._has_one_of(self.overview_s, math.inf):
             return self.overview_s
-        longer_s = min(_GROWTH * longest_s, self._longest_s)
-        if self.period_s is None and not self._has_one_of(longer_s, longer_s):
+        if not any(len(trace.periods_s) for trace in self._timed) and not self._has_one_of(longer_s, longer_s):
             return longer_s
-        if not self.insides_mw:
-            return fitting_s if len(self._fitting) < _MOST_WITHOUT_A_BURST else None
         mean_mw, error_mw = self.mean_and_error_mw
         settled = len(self.insides_mw) >= _FEWEST_WHOLE and error_mw < _WANTED_ERROR * mean_mw
-        return None if settled else self.overview_s if self.gapless else fitting_s
+        return None if settled else self.overview_s if self.gapless else self.fitting_time_s
 
     @cached_property
     def gapless(self) -> bool:
         return all(trace.gapless for trace in self.taken)
+
+    @cached_property
+    def looks_continuous(self) -> bool:
+        """Its gaps, if it has any, are too short to show in a trace that would hold a whole period."""
+        longest = max(self.taken, key=lambda trace: trace.time_s)
+        return longest.gapless and not any(len(trace.periods_s) for trace in self.taken)
 
     @cached_property
     def insides_mw(self) -> list[Floats]:
@@ -76,67 +79,74 @@ class TraceSeries:
 
     @property
     def duty_cycle(self) -> float | None:
-        if self.gapless:
-            return 1.0
         sharp = [trace for trace in self._timed if trace.longest_s >= _SHARP_POINTS * trace.step_s]
         if periods_s := sum(float(trace.periods_s.sum()) for trace in sharp):
             return sum(trace.on_s for trace in sharp) / periods_s
-        return min(1.0, self.burst_s / self.period_s) if self.burst_s and self.period_s else None
+        if self.burst_s and self.period_s:
+            return min(1.0, self.burst_s / self.period_s)
+        if (gap_s := _mean([trace.gaps_s for trace in self._trusted])) is None:
+            return 1.0 if self.gapless else None
+        return 1 / (1 + gap_s / (self.burst_s or max(trace.longest_s for trace in self._trusted)))
 
     @property
     def fitting_time_s(self) -> float:
-        return self._fitting[-1].time_s
+        longest_s = self._fitting_s[1]
+        return self._longest_s if longest_s >= self._longest_s else float(f"{0.8 * longest_s:.2g}")
 
     @property
     def most_telling(self) -> Bursts:
         """The closest view that shows the bursts repeat."""
-        return max(self._timed, key=lambda trace: min(len(trace.periods_s), 2))
+        return max(self._timed or self.taken, key=lambda trace: min(len(trace.periods_s), 2))
 
     @property
     def _longest_s(self) -> float:
-        return self.watch_s if self.gapless else LONGEST_S
+        return self.watch_s if self.looks_continuous else LONGEST_S
 
     def _has_one_of(self, from_s: float, to_s: float) -> bool:
-        """A meter may round a trace's length."""
-        return any(0.8 * from_s <= trace.time_s <= 1.2 * to_s for trace in self.taken)
+        return any(_is_about(trace, from_s, to_s) for trace in self.taken)
 
     @cached_property
     def _fitting(self) -> list[Bursts]:
         shortest_s, longest_s = self._fitting_s
-        return [trace for trace in self.taken if shortest_s <= trace.time_s <= 1.01 * longest_s]
+        return [trace for trace in self.taken if shortest_s <= trace.time_s <= longest_s]
 
     @cached_property
     def _timed(self) -> list[Bursts]:
-        return self._fitting + [trace for trace in self._trusted if trace.time_s > 1.01 * self._fitting_s[1]]
+        return self._fitting + [trace for trace in self._trusted if trace.time_s > self._fitting_s[1]]
 
     @cached_property
     def _trusted(self) -> list[Bursts]:
         """From the shortest on, those that cannot have joined bursts across a gap which a shorter one has shown."""
         trusted: list[Bursts] = []
+        whole_gap_s, cut_gap_s, after_gapless = math.inf, 0.0, False
         for trace in sorted(self.taken, key=lambda trace: trace.time_s):
-            cut_s = max((shorter.cut_gap_s for shorter in trusted), default=0.0)
-            gap_s = _shortest_gap_s(trusted) or cut_s or math.inf
-            whole_s = max((float(shorter.lengths_s.max(initial=0)) for shorter in trusted), default=0.0)
-            searching = any(shorter.longest_s > 1.5 * whole_s for shorter in trusted)  # there is no other way on
-            if trace.blind_s <= gap_s or (searching and trace.time_s <= 1.01 * _fitting_s(trusted, self._longest_s)[1]):
+            gap_s = whole_gap_s if whole_gap_s < math.inf else cut_gap_s or math.inf
+            of_a_slower_train = after_gapless and not trace.gapless
+            after_gapless = after_gapless or (trace.gapless and trace.blind_s > gap_s)
+            if trace.blind_s <= gap_s or of_a_slower_train or self._is_too_short(trace):
                 trusted.append(trace)
+                whole_gap_s = min(whole_gap_s, trace.shortest_gap_s)
+                cut_gap_s = max(cut_gap_s, trace.cut_gap_s if len(trace.lengths_s) else 0.0)
         return trusted
+
+    def _is_too_short(self, trace: Bursts) -> bool:
+        """If none of its length holds a whole burst, the bursts are long, whatever gaps it misses."""
+        alike = [] if trace.insides_mw else [one for one in self.taken if _is_about(one, trace.time_s, trace.time_s)]
+        return len(alike) >= _MOST_MISSES and not any(one.insides_mw for one in alike)
 
     @cached_property
     def _fitting_s(self) -> tuple[float, float]:
-        return _fitting_s(self._trusted, self._longest_s)
+        burst_s = max(trace.longest_s for trace in self._trusted)
+        gap_s = min(trace.shortest_gap_s for trace in self._trusted)
+        by_gap_s = _MOST_GAPS * gap_s if gap_s < math.inf else 0.0
+        longest_s = min(max(by_gap_s, _USUAL_BURSTS * burst_s), _MOST_BURSTS * burst_s)
+        longest_s = min(max(longest_s, _SHORTEST_S), self._longest_s)
+        return min(_FEWEST_BURSTS * burst_s, 0.7 * longest_s), 1.01 * longest_s
 
 
-def _fitting_s(traces: list[Bursts], at_most_s: float) -> tuple[float, float]:
-    burst_s = max((trace.longest_s for trace in traces), default=0.0)
-    longest_s = min(max(_MOST_GAPS * _shortest_gap_s(traces), _USUAL_BURSTS * burst_s), _MOST_BURSTS * burst_s)
-    longest_s = min(max(longest_s, _SHORTEST_S), at_most_s)
-    return min(_FEWEST_BURSTS * burst_s, 0.8 * longest_s), longest_s
-
-
-def _shortest_gap_s(traces: list[Bursts]) -> float:
-    """0 if they hold no whole gap."""
-    return min((float(trace.gaps_s.min()) for trace in traces if len(trace.gaps_s)), default=0.0)
+def _is_about(trace: Bursts, from_s: float, to_s: float) -> bool:
+    """A meter may round a trace's length."""
+    return 0.8 * from_s <= trace.time_s <= 1.2 * to_s
 
 
 def _mean(parts: list[Floats]) -> float | None:

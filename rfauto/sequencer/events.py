@@ -40,7 +40,7 @@ class Taken:
 
 @dataclass(frozen=True)
 class Notice:
-    kind: Literal["warning", "retry", "status", "found", "reading"]
+    kind: Literal["warning", "retry", "status", "found"]
     text: str
 
 

@@ -101,9 +101,9 @@ def likely_duration_s(plan: Plan, steps: Iterable[Step], instruments: Mapping[st
     for step in steps:
         instrument = instruments.get(step.path.instrument)
         if instrument and not instrument.is_meter:
-            total_s += 4.0
+            total_s += 1.5
         else:
-            total_s += 1.6 if instrument and instrument.input.min_trigger_dbm is None else 0.6
+            total_s += 1.6 if instrument and instrument.input.min_trigger_dbm is None else 0.3
             zeroed |= {step.path.instrument} if plan.bench.file.instruments[step.path.instrument].zero else set()
         total_s += plan.settle_s(step.point.radio)
     return total_s + 10.0 * len(zeroed)

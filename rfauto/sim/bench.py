@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Self
 
@@ -44,6 +44,7 @@ class Simulation:
     realistic: bool = False
     emits: str | None = None
     timeout_s: float | None = None
+    losses_db: dict[str, float] = field(default_factory=dict)  # by radio. Left out: a pad that suits it
 
 
 class SimulatedBench:
@@ -126,10 +127,13 @@ class SimulatedBench:
             rf_input.from_mhz <= point.transmission.frequency_mhz <= rf_input.to_mhz
             and point.expected_dbm - loss_db >= weakest_dbm
             and (point.judged == "average" or point.bandwidth_mhz <= video_mhz)
-            for points in self._points.values()
-            for loss_db in [_loss_db(points, rf_input)]
+            for radio, points in self._points.items()
+            for loss_db in [self._loss_db(radio, rf_input)]
             for point in points
         )
+
+    def _loss_db(self, radio: str, rf_input: Input) -> float:
+        return self._simulation.losses_db.get(radio) or _usual_loss_db(self._points[radio], rf_input)
 
     def _build_instrument(self) -> ScpiDevice:
         profile, world = self._profile, self.world
@@ -151,7 +155,7 @@ class SimulatedBench:
             emits = [entry for entry in device.emits if entry.radio == name] if device else []
             self.world.transmitters[name] = Transmitter(
                 Truth(points, emits, profile.power_unit.lower() == "dbm").waveform,
-                _loss_db(points, _input_of(self._profile)[1]),
+                self._loss_db(name, _input_of(self._profile)[1]),
                 max(point.transmission.chain or 1 for point in points),
                 profile.settle_ms / 1000,
                 self.world.clock,
@@ -188,7 +192,7 @@ def _input_of(profile: InstrumentProfile) -> tuple[str, Input]:
     return name, sensors[name.upper()]
 
 
-def _loss_db(points: list[Point], rf_input: Input) -> float:
+def _usual_loss_db(points: list[Point], rf_input: Input) -> float:
     """A cable, and the pad that a technician would pick."""
     strongest_dbm = max(point.expected_dbm + point.max_crest_db for point in points)
     needed_db = math.ceil((strongest_dbm + 3 - rf_input.max_dbm) / 10) * 10

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import partial
 
 from rfauto.drivers.analyzers import ScpiAnalyzer
 from rfauto.drivers.keysight_meter import KeysightMeter
@@ -57,6 +58,7 @@ def open_instrument(
         channel = 2 if entry.channel in ("B", "2") else 1
         if channel > profile.channels:
             raise InputError(f'"{name}" ({identity}) has no channel {entry.channel}. Correct the bench file.')
+        scpi.reset_once(meanwhile=partial(sensors_of, profile))  # their file takes as long to read as a reset
         sensor_name, warning = entry.sensor or identity.split(",")[1].strip(), None
         if profile.usual_sensor:
             sensor_name, warning = _choose_sensor(name, entry, profile, _ask_for_sensor(scpi, channel))
@@ -94,7 +96,6 @@ def _checked_profile(name: str, named: InstrumentProfile | None, identity: str) 
 def _ask_for_sensor(scpi: Scpi, channel: int) -> str | None:
     """The sensor's model, or None if the meter does not know the question."""
     query = f"SERV:SENS{channel}:TYPE?"
-    scpi.reset_once()  # or a trigger that the last user left armed would hold up the reply
     done, answered, reply = scpi.link.query(f"*OPC?;:{query}").partition(";")
     if not answered and done.lstrip("+") in ("0", "1"):
         if any(error.startswith("-113") for error in scpi.errors()):

@@ -105,7 +105,7 @@ class KeysightMeter:
         scpi.set(f"{sense}:TRAC:OFFS:TIME", start_s)
         scpi.set(f"{sense}:SWE1:OFFS:TIME", start_s)
         scpi.set(f"{sense}:SWE1:TIME", time_s)
-        scpi.link.write(f"INIT{self._suffix}")
+        scpi.link.write(f"INIT{self._suffix}", with_next=True)
         if not scpi.completes_within(wait_s + time_s, time_s):
             scpi.abort(f"ABOR{self._suffix}")
             return None

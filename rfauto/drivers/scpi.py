@@ -2,7 +2,7 @@
 
 import re
 import time
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,16 +34,17 @@ class Scpi:
             raise self.link.garbled("*IDN?", identity)
         return identity
 
-    def reset_once(self) -> None:
+    def reset_once(self, meanwhile: Callable[[], object] = lambda: None) -> None:
         """For an instrument whose channels share this connection."""
         if not self._was_reset:
-            self.reset()
+            self.reset(meanwhile)
 
-    def reset(self) -> None:
+    def reset(self, meanwhile: Callable[[], object] = lambda: None) -> None:
         self._was_reset = True
         self._settings.clear()
         self.link.write("*RST")
         self.link.write("*CLS")
+        meanwhile()
         self.wait_for_reply(_RESET_S)
 
     def zero(self, command: str) -> None:
@@ -55,7 +56,7 @@ class Scpi:
         """Sent only if it differs from what this connection last sent."""
         text = value if isinstance(value, str) else f"{value:.12g}"
         if self._settings.get(header) != text:
-            self.link.write(f"{header} {text}")
+            self.link.write(f"{header} {text}", with_next=True)
             self._settings[header] = text
 
     def send_where_supported(self, *commands: str) -> None:

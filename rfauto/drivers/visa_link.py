@@ -30,6 +30,7 @@ class VisaLink:
         self._entry, self._log, self._line_end = entry, log, line_end
         self._socket: socket.socket | None = None
         self._resource: Any = None
+        self._unsent = b""
         with self._closing_on_failure("connecting"):
             self._resource = self._open_within_deadline()
             self._session = getattr(self._resource.visalib, "sessions", {}).get(self._resource.session)
@@ -42,10 +43,14 @@ class VisaLink:
             with suppress(Exception):
                 resource.close()
 
-    def write(self, command: str) -> None:
+    def write(self, command: str, *, with_next: bool = False) -> None:
+        """`with_next` lets it wait for the next command, where that saves a packet."""
         with self._closing_on_failure(f"'{command}'"):
             self._log.add(self.name, ">", command)
-            self._resource.write_raw((command + self._line_end).encode("ascii"))
+            self._unsent += (command + self._line_end).encode("ascii")
+            if not (with_next and self._socket):
+                data, self._unsent = self._unsent, b""
+                self._resource.write_raw(data)
 
     def query(self, command: str, busy_s: float = 0.0) -> str:
         """`busy_s` is how long the instrument may need before it can answer."""

@@ -68,7 +68,7 @@ def test_an_override_of_the_calibration_date_is_recorded_and_printed():
 def test_check_shows_the_plan_and_never_transmits():
     with Rig(sequence()) as rig:
         output = command("check", rig.sequence_path, "--bench", rig.file, status=0).stdout
-    assert "3 points, no cable moves, about 12 s" in output
+    assert "3 points, no cable moves, about 11 s" in output
     assert "N1911A,SIMULATED" in output
     assert rig.starts == []
 

@@ -31,6 +31,7 @@ def test_the_demo_under_cp1252_gives_plain_lines_and_a_whole_folder():
         "exhibit.html",
         "junit.xml",
         "wire.log",
+        "traces",
     }
     suite = ElementTree.parse(folder / "junit.xml").find("testsuite")
     assert (suite.get("tests"), suite.get("failures"), suite.get("name")[:9]) == ("25", "0", "SIMULATED")

@@ -14,12 +14,12 @@ from pathlib import Path
 from typing import Any
 from unittest import mock
 
-from rfauto.drivers.pace import Pace
-from rfauto.files.profile_models import AnalyzerProfile, MeterProfile
-from rfauto.files.profiles import shipped_profiles
+from rfauto.drivers.links.pace import Pace
 from rfauto.jobs import measuring
 from rfauto.sequencer.events import Event, Prompt
-from rfauto.sim.analyzer_questions import ANALYZER_QUESTIONS
+from rfauto.setup.profile_models import AnalyzerProfile, MeterProfile
+from rfauto.setup.profiles import shipped_profiles
+from rfauto.sim.analyzers.questions import ANALYZER_QUESTIONS
 from rfauto.sim.bench import Simulation
 from rfauto.sim.open_questions import METER_QUESTIONS
 

@@ -14,11 +14,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from unittest import mock
 
-from rfauto.drivers.pace import Pace
-from rfauto.files.sequence import load_sequence
+from rfauto.drivers.links.pace import Pace
 from rfauto.jobs import measuring
+from rfauto.record.entries import RECORD_NAME, read_record
 from rfauto.sequencer.events import Event, Prompt, Taken
-from rfauto.sequencer.record import RECORD_NAME, read_record
+from rfauto.setup.sequence import load_sequence
 from rfauto.sim.bench import SimulatedBench, Simulation
 from rfauto.sim.faults import PASSING
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from multiprocessing.connection import Connection
 from pathlib import Path
 
-from rfauto.files.sequence import load_sequence
+from rfauto.setup.sequence import load_sequence
 from rfauto.sim.bench import SimulatedBench, Simulation
 
 

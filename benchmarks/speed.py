@@ -24,10 +24,10 @@ from unittest import mock
 import peers
 from served import Served, served
 
-from rfauto.drivers.pace import Pace
-from rfauto.files.shipped import shipped_folder
+from rfauto.drivers.links.pace import Pace
 from rfauto.jobs import measuring
 from rfauto.sequencer.events import Event, Prompt, Taken
+from rfauto.setup.shipped import shipped_folder
 from rfauto.sim.bench import Simulation
 
 DEMO = shipped_folder("sequences") / "b-bluetooth-wifi.yaml"

@@ -22,4 +22,4 @@ def never_broadcast(monkeypatch):
 @pytest.fixture
 def no_plots(mocker):
     """For tests that are not about them: drawing takes most of an exhibit's time."""
-    mocker.patch("rfauto.report.plots.draw", return_value=b"<svg/>")
+    mocker.patch("rfauto.report.render.plots.draw", return_value=b"<svg/>")

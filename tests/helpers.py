@@ -11,10 +11,10 @@ from unittest import mock
 from click.testing import CliRunner
 
 from rfauto.cli import cli
-from rfauto.drivers.pace import Pace
-from rfauto.files.sequence import load_sequence
+from rfauto.drivers.links.pace import Pace
 from rfauto.jobs import measuring
-from rfauto.sequencer.record import read_record
+from rfauto.record.entries import read_record
+from rfauto.setup.sequence import load_sequence
 from rfauto.sim.bench import SimulatedBench, Simulation
 
 ROOT = Path(__file__).parent.parent

@@ -17,13 +17,13 @@ import pytest
 
 import rfauto
 from rfauto.cli import cli
-from rfauto.files.bench import read_bench
-from rfauto.files.catalogue import catalogue
-from rfauto.files.document import Problems
-from rfauto.files.profile_models import MeterProfile
-from rfauto.files.profiles import find_profile
 from rfauto.files.text import Inputs
-from rfauto.modes import MODES
+from rfauto.files.yaml_sections import Problems
+from rfauto.model.modes import MODES
+from rfauto.setup.bench import read_bench
+from rfauto.setup.catalogue import catalogue
+from rfauto.setup.profile_models import MeterProfile
+from rfauto.setup.profiles import find_profile
 from rfauto.sim.faults import LASTING, PASSING
 from tests.helpers import ROOT, TABLES, Rig, command, evaluated, started, wait_for, write
 

@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from rfauto import __version__
-from rfauto.cli import bench_commands, desk_commands, setup_commands
+from rfauto.cli import bench_commands, judging_commands, setup_commands
 from rfauto.errors import RfautoError
 
 
@@ -44,7 +44,7 @@ def cli() -> None:
     """
 
 
-for _command in (*bench_commands.COMMANDS, *desk_commands.COMMANDS, *setup_commands.COMMANDS):
+for _command in (*bench_commands.COMMANDS, *judging_commands.COMMANDS, *setup_commands.COMMANDS):
     cli.add_command(_command)
 
 

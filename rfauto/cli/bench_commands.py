@@ -25,7 +25,7 @@ def demo(context: click.Context, out: Path | None, as_json: bool) -> None:
     Example:
       rfauto demo --out first-run
     """
-    from rfauto.files.shipped import shipped_folder
+    from rfauto.setup.shipped import shipped_folder
 
     context.invoke(run, sequence=shipped_folder("sequences") / _DEMO, simulate=True, out=out, as_json=as_json)
 
@@ -98,11 +98,11 @@ def check(sequence: Path, bench: Path) -> None:
     from rfauto.cli.terminal import Terminal
     from rfauto.files.text import Inputs
     from rfauto.jobs.signals import stopping_on_signals
-    from rfauto.sequencer import errands
+    from rfauto.sequencer import unrecorded
     from rfauto.sequencer.plan import load_plan
 
     with stopping_on_signals() as pace:
-        errands.check(load_plan(sequence, bench, Inputs()), Terminal(is_result=True), pace)
+        unrecorded.check(load_plan(sequence, bench, Inputs()), Terminal(is_result=True), pace)
     click.echo("Ready to run. Nothing was transmitted.")
 
 
@@ -124,13 +124,13 @@ def live(sequence: Path, point: str | None, power_setting: float | None, seconds
     from rfauto.files.text import Inputs
     from rfauto.jobs.benches import Confirming, planned
     from rfauto.jobs.signals import stopping_on_signals
-    from rfauto.sequencer import errands
+    from rfauto.sequencer import unrecorded
 
     with stopping_on_signals() as pace, planned(sequence, options.bench_from(given), Inputs()) as plan:
-        step = errands.live_step(plan, point, power_setting)
+        step = unrecorded.live_step(plan, point, power_setting)
         click.echo(f"{step.point.label}, for {seconds:g} s. Ctrl-C ends it.", err=True)
         operator = Confirming(Terminal(is_result=True), plan, given["yes"] or given["simulate"])
-        ending = errands.read_live(plan, step, seconds, operator, pace)
+        ending = unrecorded.read_live(plan, step, seconds, operator, pace)
         if not ending.left_on and (ending.fault is None or isinstance(ending.fault, StoppedError)):
             click.echo("The transmitter is off.", err=True)
         end_errand(ending)
@@ -149,12 +149,12 @@ def off(sequence: Path, bench: Path) -> None:
     from rfauto.cli.terminal import Terminal, end_errand
     from rfauto.files.text import Inputs
     from rfauto.jobs.signals import stopping_on_signals
-    from rfauto.sequencer import errands
+    from rfauto.sequencer import unrecorded
     from rfauto.sequencer.plan import load_plan
 
     with stopping_on_signals() as pace:
         plan = load_plan(sequence, bench, Inputs(), for_measuring=False)
-        end_errand(errands.switch_all_off(plan, Terminal(is_result=True), pace))
+        end_errand(unrecorded.switch_all_off(plan, Terminal(is_result=True), pace))
 
 
 @click.command()
@@ -176,9 +176,9 @@ def simulate(sequence: Path, bench_out: Path, **given: Any) -> None:
     Example:
       rfauto simulate sequence.yaml --bench-out simulated.yaml --fault reboot@2
     """
-    from rfauto.files.sequence import load_sequence
     from rfauto.jobs.benches import write_bench_file
     from rfauto.jobs.signals import stopping_on_signals
+    from rfauto.setup.sequence import load_sequence
     from rfauto.sim.bench import SimulatedBench
 
     with (

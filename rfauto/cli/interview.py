@@ -11,15 +11,15 @@ import click
 from rfauto.cli.screen import Screen, read_answer
 from rfauto.cli.starter_files import Answers, bench_text, sequence_text
 from rfauto.drivers import discovery
-from rfauto.drivers.radios import is_manual
+from rfauto.drivers.radios.opening import is_manual
 from rfauto.errors import InputError, NobodyToAskError, RfautoError, did_you_mean
-from rfauto.files.catalogue import catalogue
-from rfauto.files.profile_models import AnyRadioProfile, ConsoleProfile, FirmwareProfile, served_modes
-from rfauto.files.profiles import find_profile
-from rfauto.files.schemas import json_schema
 from rfauto.files.text import Inputs
 from rfauto.sequencer import locks
 from rfauto.sequencer.plan import load_plan
+from rfauto.setup.catalogue import catalogue
+from rfauto.setup.profile_models import AnyRadioProfile, ConsoleProfile, FirmwareProfile, served_modes
+from rfauto.setup.profiles import find_profile
+from rfauto.setup.schemas import json_schema
 
 _SEQUENCE, _BENCH = "sequence.yaml", "bench.yaml"
 

@@ -9,10 +9,10 @@ import click
 from rfauto.errors import InputError
 
 if TYPE_CHECKING:
-    from rfauto.assessment import Judging
-    from rfauto.files.table_row import TableOptions
+    from rfauto.assessment.verdict import Judging
     from rfauto.jobs.measuring import Choices
     from rfauto.sim.bench import Simulation
+    from rfauto.tables.sources import TableOptions
 
 CommandT = TypeVar("CommandT", bound=Callable[..., Any])
 Options = dict[str, Any]
@@ -81,7 +81,7 @@ judging = _together(
 
 
 def simulation_from(options: Options) -> "Simulation":
-    from rfauto.files.profiles import is_shipped
+    from rfauto.setup.profiles import is_shipped
     from rfauto.sim.bench import Simulation
 
     instrument, emits = options["instrument"], options["emits"]
@@ -102,10 +102,10 @@ def bench_from(options: Options) -> "Path | Simulation":
 
 
 def choices_from(options: Options) -> "Choices":
-    from rfauto.files.lab import find_lab
     from rfauto.files.text import one_line
     from rfauto.jobs.measuring import Choices
-    from rfauto.sequencer.station import Unit
+    from rfauto.sequencer.measurements import Unit
+    from rfauto.setup.lab import find_lab
 
     return Choices(
         yes=options["yes"] or options.get("simulate", False),
@@ -116,7 +116,7 @@ def choices_from(options: Options) -> "Choices":
 
 
 def table_from(options: Options) -> "TableOptions":
-    from rfauto.files.table_row import TableOptions
+    from rfauto.tables.sources import TableOptions
 
     if wrong := [text for text in options["columns"] if "=" not in text]:
         raise InputError(f'--column {wrong[0]}: write the header and its meaning, such as --column "Gain=gain_dbi".')
@@ -127,7 +127,7 @@ def table_from(options: Options) -> "TableOptions":
 
 
 def judging_from(options: Options) -> "Judging":
-    from rfauto.assessment import Judging
+    from rfauto.assessment.verdict import Judging
 
     def listed(text: str) -> list[str]:
         return [part.strip() for part in text.split(",") if part.strip()]

@@ -7,11 +7,12 @@ from itertools import groupby
 
 from rich.text import Text
 
-from rfauto.assessment import Assessment
+from rfauto.assessment.verdict import Assessment
+from rfauto.audit.findings import Finding
 from rfauto.cli.screen import Screen
-from rfauto.files.table import Table
-from rfauto.report import printing, result_json, summary
-from rfauto.report.audit import Finding
+from rfauto.report import printing, summary
+from rfauto.report.data import result_json
+from rfauto.tables.reader import Table
 
 _MOST_ROWS_SHOWN, _MOST_WARNINGS_SHOWN = 60, 20
 _STYLES = {"PASS": "bold green", "FAIL": "bold red", "NEEDS EVALUATION": "bold yellow", "INCOMPLETE": "bold red"}

@@ -55,7 +55,7 @@ def profiles(as_json: bool) -> None:
     from itertools import groupby
 
     from rfauto.cli.screen import Screen
-    from rfauto.files.catalogue import catalogue
+    from rfauto.setup.catalogue import catalogue
 
     if as_json:
         click.echo(json.dumps([asdict(entry) for entry in catalogue()], indent=1))
@@ -81,7 +81,7 @@ def schema(kind: str) -> None:
     """
     import json
 
-    from rfauto.files.schemas import json_schema
+    from rfauto.setup.schemas import json_schema
 
     click.echo(json.dumps(json_schema(kind), indent=1))
 

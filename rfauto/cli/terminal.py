@@ -9,7 +9,7 @@ from rich.table import Column
 
 from rfauto.cli import results, text_plot
 from rfauto.cli.screen import Screen, read_answer
-from rfauto.drivers.pace import Pace
+from rfauto.drivers.links.pace import Pace
 from rfauto.errors import RfautoError, StoppedError
 from rfauto.jobs.measuring import Finished, left_on_message
 from rfauto.jobs.run_folder import EXHIBIT

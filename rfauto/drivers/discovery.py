@@ -6,14 +6,14 @@ from contextlib import closing, suppress
 import pyvisa
 from serial.tools import list_ports
 
-from rfauto.drivers.pace import Pace
-from rfauto.drivers.scpi import Scpi
-from rfauto.drivers.visa_link import VisaLink, load_libusb
-from rfauto.drivers.wire_log import WireLog
+from rfauto.drivers.links.pace import Pace
+from rfauto.drivers.links.scpi import Scpi
+from rfauto.drivers.links.visa import VisaLink, load_libusb
+from rfauto.drivers.links.wire_log import WireLog
 from rfauto.errors import BenchError, InputError
-from rfauto.files.bench import VisaEntry
-from rfauto.files.profile_models import MeterProfile
-from rfauto.files.profiles import profile_by_identity
+from rfauto.setup.bench import VisaEntry
+from rfauto.setup.profile_models import MeterProfile
+from rfauto.setup.profiles import profile_by_identity
 
 
 def serial_ports() -> list[tuple[str, str]]:

@@ -4,19 +4,19 @@ import re
 from dataclasses import dataclass
 from functools import partial
 
-from rfauto.drivers.analyzers import ScpiAnalyzer
-from rfauto.drivers.keysight_meter import KeysightMeter
-from rfauto.drivers.nrp_sensor import NrpSensor
-from rfauto.drivers.pace import Pace
-from rfauto.drivers.power_meter import PowerMeter
-from rfauto.drivers.roles import Analyzer
-from rfauto.drivers.scpi import Scpi
-from rfauto.drivers.visa_link import VisaLink
-from rfauto.drivers.wire_log import WireLog
+from rfauto.drivers.analyzers.role import Analyzer
+from rfauto.drivers.analyzers.swept import ScpiAnalyzer
+from rfauto.drivers.links.pace import Pace
+from rfauto.drivers.links.scpi import Scpi
+from rfauto.drivers.links.visa import VisaLink
+from rfauto.drivers.links.wire_log import WireLog
+from rfauto.drivers.meters.keysight import KeysightMeter
+from rfauto.drivers.meters.nrp import NrpSensor
+from rfauto.drivers.meters.role import PowerMeter
 from rfauto.errors import BenchError, InputError, did_you_mean
-from rfauto.files.bench import InstrumentEntry
-from rfauto.files.profile_models import AnalyzerProfile, Input, InstrumentProfile, MeterProfile
-from rfauto.files.profiles import profile_by_identity, sensors_of
+from rfauto.setup.bench import InstrumentEntry
+from rfauto.setup.profile_models import AnalyzerProfile, Input, InstrumentProfile, MeterProfile
+from rfauto.setup.profiles import profile_by_identity, sensors_of
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,1 @@
-"""Everything that users write or save, read into typed values."""
+"""Text, YAML and spreadsheets as people save them, before they mean anything."""

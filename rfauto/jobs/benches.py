@@ -7,13 +7,13 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from rfauto.drivers.pace import Pace
+from rfauto.drivers.links.pace import Pace
 from rfauto.errors import InputError, StorageError
-from rfauto.files.sequence import load_sequence
+from rfauto.files.atomic import write_atomically
 from rfauto.files.text import Inputs, read_bytes
 from rfauto.sequencer.events import Event, Operator, Planned, Prompt
 from rfauto.sequencer.plan import Plan, load_plan
-from rfauto.sequencer.storage import write_atomically
+from rfauto.setup.sequence import load_sequence
 from rfauto.sim import technician
 from rfauto.sim.bench import SimulatedBench, Simulation
 

@@ -5,20 +5,21 @@ from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
-from rfauto.assessment import EXIT_STATUS, Assessment, assess_record
-from rfauto.drivers.pace import Pace
+from rfauto.assessment.verdict import EXIT_STATUS, Assessment, assess_record
+from rfauto.drivers.links.pace import Pace
 from rfauto.errors import InputError, RfautoError, StorageError
-from rfauto.files.lab import Lab
 from rfauto.files.text import Inputs
 from rfauto.jobs import run_folder
 from rfauto.jobs.benches import Confirming, planned
-from rfauto.sequencer import errands, resuming
+from rfauto.jobs.claiming import claim_new_folder, hold_folder
+from rfauto.record.entries import Record, read_record
+from rfauto.sequencer import resuming, unrecorded
 from rfauto.sequencer.events import Operator
+from rfauto.sequencer.measurements import Unit
 from rfauto.sequencer.plan import Plan, load_plan
-from rfauto.sequencer.record import Record, read_record
-from rfauto.sequencer.run import Ending, Run, Start
-from rfauto.sequencer.station import Unit
-from rfauto.sequencer.storage import claim_new_folder, hold_folder
+from rfauto.sequencer.recording import Start
+from rfauto.sequencer.run import Ending, Run
+from rfauto.setup.lab import Lab
 from rfauto.sim.bench import Simulation
 
 
@@ -139,7 +140,7 @@ def _switch_off_as_recorded(
         inputs = Inputs()
         inputs.texts |= texts
         with suppress(InputError):
-            ending = errands.switch_all_off(
+            ending = unrecorded.switch_all_off(
                 load_plan(sequence, bench_path, inputs, for_measuring=False), operator, pace
             )
             return tuple(name for name in ending.left_on if name in suspects)

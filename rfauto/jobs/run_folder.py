@@ -6,15 +6,16 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from rfauto.assessment import Assessment
+from rfauto.assessment.verdict import Assessment
 from rfauto.errors import InputError, StorageError
-from rfauto.files.lab import Lab
-from rfauto.report import formats, sheets
-from rfauto.report.compose import Cover
-from rfauto.report.junit import junit_xml
-from rfauto.report.result_json import json_pieces, result_parts
-from rfauto.sequencer.record import Record
-from rfauto.sequencer.storage import write_atomically
+from rfauto.files.atomic import write_atomically
+from rfauto.record.entries import Record
+from rfauto.report import formats
+from rfauto.report.data import sheets
+from rfauto.report.data.junit import junit_xml
+from rfauto.report.data.result_json import json_pieces, result_parts
+from rfauto.report.exhibit.compose import Cover
+from rfauto.setup.lab import Lab
 
 EXHIBIT = "exhibit.html"
 _RESULT, _MEASUREMENTS, _JUNIT = "result.json", "measurements.csv", "junit.xml"

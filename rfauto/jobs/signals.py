@@ -5,7 +5,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from rfauto.drivers.pace import Pace
+from rfauto.drivers.links.pace import Pace
 
 _EXIT_STATUS = {"SIGINT": 130, "SIGBREAK": 130, "SIGTERM": 143, "SIGHUP": 129}
 

@@ -7,11 +7,11 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from rfauto.drivers.pace import Pace
+from rfauto.drivers.links.pace import Pace
 from rfauto.errors import BenchError, InputError, NobodyToAskError, StoppedError, did_you_mean
 from rfauto.jobs import measuring
 from rfauto.jobs.signals import stopping_on_signals
-from rfauto.report.result_json import result_data
+from rfauto.report.data.result_json import result_data
 from rfauto.sequencer.events import Event, Prompt
 from rfauto.sim.bench import Simulation
 

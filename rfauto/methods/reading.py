@@ -3,11 +3,11 @@
 from dataclasses import dataclass, field
 from typing import Protocol
 
-from rfauto.drivers.power_meter import PowerTrace
-from rfauto.drivers.roles import Trace
+from rfauto.drivers.analyzers.role import Trace
+from rfauto.drivers.meters.role import PowerTrace
 from rfauto.errors import BenchError, OverloadError
-from rfauto.files.profile_models import Input
-from rfauto.modes import CONSTANT_CREST_DB
+from rfauto.model.modes import CONSTANT_CREST_DB
+from rfauto.setup.profile_models import Input
 
 
 class SignalError(BenchError):

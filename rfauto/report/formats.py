@@ -2,11 +2,12 @@
 
 from dataclasses import replace
 
-from rfauto.assessment import Assessment
+from rfauto.assessment.verdict import Assessment
 from rfauto.errors import InputError
-from rfauto.report import plots, sheets
-from rfauto.report.compose import Cover, compose
-from rfauto.report.exhibit import Exhibit, Plot
+from rfauto.report.data import sheets
+from rfauto.report.exhibit.blocks import Exhibit, Plot
+from rfauto.report.exhibit.compose import Cover, compose
+from rfauto.report.render import plots
 
 SUFFIXES = (".pdf", ".docx", ".html", ".xlsx", ".csv")
 
@@ -25,15 +26,15 @@ def render(assessment: Assessment, suffix: str, cover: Cover) -> bytes:
         case ".xlsx":
             return sheets.figures_xlsx(assessment)
         case ".pdf":
-            from rfauto.report.pdf import render_pdf
+            from rfauto.report.render.pdf import render_pdf
 
             return render_pdf(_exhibit(assessment, cover))
         case ".docx":
-            from rfauto.report.word import render_word
+            from rfauto.report.render.word import render_word
 
             return render_word(_exhibit(assessment, cover), cover.lab.word_template)
         case _:
-            from rfauto.report.html import render_html
+            from rfauto.report.render.html import render_html
 
             return render_html(_exhibit(assessment, cover))
 

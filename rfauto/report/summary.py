@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from rfauto.assessment import Assessment
+from rfauto.assessment.verdict import Assessment
 from rfauto.exposure import Evaluation, GroupResult, Result
 from rfauto.exposure.units import to_db
 from rfauto.report import printing

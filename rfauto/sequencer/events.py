@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from typing import Literal, Protocol
 
-from rfauto.drivers.pace import Pace
-from rfauto.files.rows import Point
-from rfauto.modes import Transmission
+from rfauto.drivers.links.pace import Pace
+from rfauto.model.modes import Transmission
+from rfauto.model.points import Point
+from rfauto.record.entries import Measurement, StoredTrace
 from rfauto.sequencer.plan import Connection, Hookup
-from rfauto.sequencer.record import Measurement, StoredTrace
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 
 from rfauto.drivers.instruments import Instrument
-from rfauto.drivers.power_meter import zero_error_mw
+from rfauto.drivers.meters.role import zero_error_mw
 from rfauto.exposure.units import to_db
-from rfauto.methods.meter import TRIGGER_MARGIN_DB, measures_peak
+from rfauto.methods.meter.power import TRIGGER_MARGIN_DB, measures_peak
 from rfauto.sequencer.plan import Plan, Step, signal_of
 
 _CREST_ALLOWANCE_DB = 4.0  # a mode's bound on its crest is this much above what amplifiers let through

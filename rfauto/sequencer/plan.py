@@ -8,16 +8,16 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from rfauto.drivers.radios import is_manual, port_settings
+from rfauto.drivers.radios.opening import is_manual, port_settings
 from rfauto.errors import did_you_mean
-from rfauto.files.bench import Bench, SignalPath, read_bench
-from rfauto.files.document import Problems
-from rfauto.files.loss import LossTable
-from rfauto.files.profiles import is_shipped
-from rfauto.files.rows import Point
-from rfauto.files.sequence import MeasuredRadio, TestSequence, read_sequence
 from rfauto.files.text import Inputs
+from rfauto.files.yaml_sections import Problems
+from rfauto.loss.loss_table import LossTable
 from rfauto.methods.reading import Signal
+from rfauto.model.points import Point
+from rfauto.setup.bench import Bench, SignalPath, read_bench
+from rfauto.setup.profiles import is_shipped
+from rfauto.setup.sequence import MeasuredRadio, TestSequence, read_sequence
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from typing import Any
 
 from rfauto import __version__
 from rfauto.errors import InputError
-from rfauto.files.rows import Point
+from rfauto.model.points import Point
+from rfauto.record.entries import Equipment, PlanEntry, PlannedPoint, PlannedRadio, Record
 from rfauto.sequencer.plan import Plan
-from rfauto.sequencer.record import Equipment, PlanEntry, PlannedPoint, PlannedRadio, Record
 
 _REMEDY = "Undo the change, start a new run, or give --accept-changes, which the exhibit then states."
 

@@ -2,51 +2,22 @@
 
 import time
 from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 from typing import TypeVar
 
-from rfauto.drivers.pace import Pace
-from rfauto.drivers.power_meter import PowerMeter
-from rfauto.errors import BenchError, InputError, NobodyToAskError, OverloadError, RfautoError, StorageError
+from rfauto.drivers.links.pace import Pace
+from rfauto.drivers.meters.role import PowerMeter
+from rfauto.errors import BenchError, InputError, NobodyToAskError, OverloadError, RfautoError
 from rfauto.sequencer import guards
 from rfauto.sequencer.events import Notice, Operator, Planned, Prompt, Taken
+from rfauto.sequencer.held_bench import HeldBench
 from rfauto.sequencer.plan import Hookup, Plan, Step, hookups
-from rfauto.sequencer.record import (
-    AttemptEntry,
-    EndEntry,
-    Entry,
-    Equipment,
-    Measurement,
-    PlanEntry,
-    RetakeEntry,
-    SessionEntry,
-    WarningEntry,
-)
-from rfauto.sequencer.session import Session
-from rfauto.sequencer.station import Station, StillTransmittingError, Unit
-from rfauto.sequencer.storage import RecordWriter
+from rfauto.sequencer.point_taker import PointTaker, StillTransmittingError
+from rfauto.sequencer.recording import Recorder, Start
 
 ATTEMPTS = 3
 ValueT = TypeVar("ValueT")
-
-
-@dataclass(frozen=True, kw_only=True)
-class Start:
-    """Where a run or a resume starts from."""
-
-    folder: Path
-    unit: Unit
-    plan_entry: PlanEntry | None  # to be recorded, unless the record's own still holds
-    allow_expired_calibration: bool = False
-    taken: dict[str, Measurement] = field(default_factory=dict)
-    retake: tuple[str, ...] = ()
-    may_be_on: frozenset[str] = frozenset()
-    overrides: tuple[str, ...] = ()
-    check_equipment: Callable[[list[Equipment]], list[str]] = lambda _: []  # raises, or returns overrides
-    before_recording: Callable[[], None] = lambda: None
 
 
 @dataclass(frozen=True)
@@ -56,7 +27,7 @@ class Ending:
     recorded: bool  # False: refused or stopped before the folder was touched
 
 
-def first_prompt(ordered: list[Hookup], session: Session) -> Prompt:
+def first_prompt(ordered: list[Hookup], session: HeldBench) -> Prompt:
     cables = tuple(cable for hookup in ordered for cable in hookup.first_connections)
     text = f"With every transmitter off, connect {'; '.join(map(str, cables))}."
     names = [name for name, instrument in session.instruments.items() if instrument.input.needs_reference]
@@ -64,7 +35,7 @@ def first_prompt(ordered: list[Hookup], session: Session) -> Prompt:
     return Prompt("hook-up", "".join(first) + text, cables)
 
 
-def calibrate_sensors(session: Session) -> list[str]:
+def calibrate_sensors(session: HeldBench) -> list[str]:
     """Each that its meter knows to need it. Returns a warning for each whose meter cannot tell."""
     doubts = []
     for name, instrument in session.instruments.items():
@@ -92,9 +63,9 @@ class Run:
         self._plan, self._start, self._operator, self._pace = plan, start, operator, pace
         self._steps = [step for step in plan.steps if step.key not in start.taken]
         self._hookups = hookups(self._steps)
-        self._session = Session(plan, operator, pace, f"a run into {start.folder}")
-        self._station = Station(self._session, start.unit)
-        self._writer: RecordWriter | None = None
+        self._session = HeldBench(plan, operator, pace, f"a run into {start.folder}")
+        self._station = PointTaker(self._session, start.unit)
+        self._recorder = Recorder(start, self._session.log)
         self._warned: set[str] = set()
         self._seen_on: set[str] = set()
         self._done, self._measuring_s = 0, 0.0
@@ -109,10 +80,8 @@ class Run:
             except RfautoError as error:
                 fault = error
         left_on = tuple(sorted(session.may_be_on | self._seen_on))
-        if self._writer:
-            with suppress(StorageError):  # a record with no end counts as killed, which is the careful reading
-                self._writer.append(EndEntry(fault=fault and str(fault), left_on=left_on))
-        return Ending(fault, left_on, self._writer is not None)
+        self._recorder.end(str(fault) if fault else None, left_on)
+        return Ending(fault, left_on, self._recorder.begun)
 
     def _preflight(self) -> None:
         plan, start, session = self._plan, self._start, self._session
@@ -128,7 +97,9 @@ class Run:
         overrides = [*start.overrides, *(f"{text} The operator chose to measure with it." for text in expired)]
         overrides += start.check_equipment(list(session.equipment.values()))
         if any(isinstance(failure, BenchError) for failure in failures):
-            self._begin_record(overrides)  # so that `resume --bench` can go on from here
+            self._recorder.begin(
+                session.simulated, tuple(session.equipment.values()), overrides
+            )  # so that `resume --bench` can go on from here
         raise_together(failures, [])
 
         taken = [(step.point, start.taken[step.key]) for step in plan.steps if step.key in start.taken]
@@ -142,33 +113,12 @@ class Run:
                 self._operator.ask(first_prompt(self._hookups, session), self._pace)
         except NobodyToAskError as error:
             raise InputError(str(error)) from None
-        self._begin_record(overrides)
+        self._recorder.begin(session.simulated, tuple(session.equipment.values()), overrides)
         for text in (*doubts, *filter(None, (one.warning for one in session.instruments.values()))):
             self._warn(text)
 
-    def _begin_record(self, overrides: list[str]) -> None:
-        start, writer = self._start, RecordWriter(self._start.folder)
-        session = SessionEntry(
-            simulated=self._session.simulated,
-            **asdict(start.unit),
-            equipment=tuple(self._session.equipment.values()),
-            overrides=tuple(overrides),
-        )
-        retake = RetakeEntry(keys=start.retake, reason="The operator asked for it.") if start.retake else None
-        start.before_recording()
-        for entry in (start.plan_entry, session, retake):
-            if entry:
-                writer.append(entry)
-                self._writer = writer
-        self._session.log.path = start.folder / "wire.log"
-
-    def _record(self, entry: Entry) -> None:
-        assert self._writer
-        self._writer.append(entry)
-        self._session.log.flush()
-
     def _warn(self, text: str) -> None:
-        self._record(WarningEntry(text=text))
+        self._recorder.warning(text)
         self._operator.tell(Notice("warning", text))
 
     def _measure(self, hookup: Hookup) -> None:
@@ -179,7 +129,7 @@ class Run:
         for step in hookup.steps:
             started = time.monotonic()
             measurement = self._with_attempts(step, partial(self._station.take, step))
-            self._record(measurement)
+            self._recorder.point(measurement)
             self._done, self._measuring_s = self._done + 1, self._measuring_s + time.monotonic() - started
             left_s = self._measuring_s / self._done * (len(self._steps) - self._done)
             self._operator.tell(Taken(step.point, measurement, left_s))
@@ -194,7 +144,7 @@ class Run:
                 self._warn(f"{last.point.radio} said that it stopped, but no reading could confirm it. {fault}")
                 return
             keys = tuple(step.key for step in hookup.steps)
-            self._record(RetakeEntry(keys=keys, reason="The radio did not stop, so it may not have obeyed before."))
+            self._recorder.seen_disobeying(last.point.radio, keys)
             raise
 
     def _with_attempts(self, step: Step, action: Callable[[int], ValueT]) -> ValueT:
@@ -215,7 +165,7 @@ class Run:
             except BenchError as error:
                 same = str(error) == f"{radio}: {fault}"
                 faults.append("Switching it off failed in the same way." if same else str(error))
-            self._record(AttemptEntry(key=step.key, label=label, attempt=attempt, fault=str(fault)))
+            self._recorder.failed_attempt(step, attempt, str(fault))
             if len(faults) > 1 or isinstance(fault, OverloadError) or attempt == ATTEMPTS:
                 break
             self._operator.tell(Notice("retry", f"{faults[0]} Trying again ({attempt + 1} of {ATTEMPTS})."))

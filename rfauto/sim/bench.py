@@ -7,24 +7,24 @@ from pathlib import Path
 from typing import Self
 
 from rfauto.errors import InputError
-from rfauto.files.profile_models import AnalyzerProfile, Input, InstrumentProfile, MeterProfile, SwitchProfile
-from rfauto.files.profiles import find_profile, is_shipped, sensors_of
-from rfauto.files.rows import Point
-from rfauto.files.sequence import TestSequence
 from rfauto.files.text import Inputs
-from rfauto.sim.analyzer_questions import ANALYZER_QUESTIONS
-from rfauto.sim.analyzers import RohdeSchwarz, XSeries
+from rfauto.model.points import Point
+from rfauto.setup.profile_models import AnalyzerProfile, Input, InstrumentProfile, MeterProfile, SwitchProfile
+from rfauto.setup.profiles import find_profile, is_shipped, sensors_of
+from rfauto.setup.sequence import TestSequence
+from rfauto.sim.analyzers.families import RohdeSchwarz, XSeries
+from rfauto.sim.analyzers.questions import ANALYZER_QUESTIONS
 from rfauto.sim.clock import Clock
-from rfauto.sim.emissions import Truth, load_device, shipped_devices
 from rfauto.sim.faults import Faults
 from rfauto.sim.firmware import firmware_for
-from rfauto.sim.keysight_meter import KeysightMeter
-from rfauto.sim.nrp_sensor import NrpSensor
+from rfauto.sim.meters.keysight import KeysightMeter
+from rfauto.sim.meters.nrp import NrpSensor
+from rfauto.sim.meters.sensor import Sensor
 from rfauto.sim.open_questions import METER_QUESTIONS, assumptions
-from rfauto.sim.rf import Transmitter, World
 from rfauto.sim.scpi import ScpiDevice
-from rfauto.sim.sensor import Sensor
 from rfauto.sim.server import LOOPBACK, Device, Server
+from rfauto.sim.signal.emissions import Truth, load_device, shipped_devices
+from rfauto.sim.signal.world import Transmitter, World
 from rfauto.sim.switches import MiniCircuitsSwitch, Ports, RouteSwitch
 from rfauto.sim.technician import Technician
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, ClassVar
 
-from rfauto.sim.rf import World
 from rfauto.sim.server import Device
+from rfauto.sim.signal.world import World
 
 _COMMAND_S = 0.001
 _RESET_S = 0.2

@@ -4,7 +4,7 @@ import io
 
 import numpy as np
 
-from rfauto.sim.rf import Floats
+from rfauto.sim.signal.modulation import Floats
 
 _LEFT, _TOP, _WIDTH, _HEIGHT = 20, 40, 600, 400
 _RANGE_DB = 100

@@ -2,9 +2,9 @@
 
 import re
 
-from rfauto.sim.rf import World
 from rfauto.sim.scpi import Handler, ScpiDevice, ScpiError, Suffixes
 from rfauto.sim.server import Device
+from rfauto.sim.signal.world import World
 
 _THROW_S = 0.025
 Ports = dict[str, tuple[str, int]]  # by route

@@ -5,9 +5,9 @@ import socket
 from urllib.parse import urlsplit
 
 from rfauto.errors import BenchError
-from rfauto.modes import Transmission
-from rfauto.sim.rf import Emission, World
+from rfauto.model.modes import Transmission
 from rfauto.sim.server import LOOPBACK, Device
+from rfauto.sim.signal.world import Emission, World
 
 
 class Technician(Device):

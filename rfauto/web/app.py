@@ -14,17 +14,17 @@ from starlette.responses import FileResponse, JSONResponse, PlainTextResponse, R
 from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
 
-from rfauto.assessment import assess_record
+from rfauto.assessment.verdict import assess_record
 from rfauto.errors import InputError, RfautoError
-from rfauto.files.lab import find_lab
 from rfauto.files.text import one_line
 from rfauto.jobs import measuring
+from rfauto.record.entries import RECORD_NAME, read_record
 from rfauto.report import formats, printing
-from rfauto.report.compose import Cover
-from rfauto.sequencer.record import RECORD_NAME, read_record
-from rfauto.sequencer.station import Unit
+from rfauto.report.exhibit.compose import Cover
+from rfauto.sequencer.measurements import Unit
+from rfauto.setup.lab import find_lab
 from rfauto.sim.bench import Simulation
-from rfauto.web.desk import BusyError, Desk
+from rfauto.web.run_state import BusyError, RunState
 from rfauto.web.workspace import OutsideError, Workspace
 
 _STATIC = Path(__file__).parent / "static"
@@ -37,7 +37,7 @@ _HEADERS = {
 Body = dict[str, Any]
 
 
-def create_app(workspace: Workspace, desk: Desk, port: int) -> Starlette:
+def create_app(workspace: Workspace, desk: RunState, port: int) -> Starlette:
     hosts = {f"{name}:{port}".removesuffix(":80") for name in ("127.0.0.1", "localhost")}
 
     async def own_page_only(request: Request, call_next: RequestResponseEndpoint) -> Response:

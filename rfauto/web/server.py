@@ -10,7 +10,7 @@ import uvicorn
 from rfauto.errors import InputError
 from rfauto.jobs.signals import stopping_on_signals
 from rfauto.web.app import create_app
-from rfauto.web.desk import Desk
+from rfauto.web.run_state import RunState
 from rfauto.web.workspace import Workspace
 
 
@@ -21,7 +21,7 @@ def serve_page(folder: Path, port: int, announce: Callable[[str], None]) -> tupl
     except OSError as error:
         raise InputError(f"Port {port} cannot be used ({error.strerror}). Give another with --port.") from None
     port, workspace = listener.getsockname()[1], Workspace(folder)
-    desk = Desk(workspace.name_of)
+    desk = RunState(workspace.name_of)
     server = uvicorn.Server(uvicorn.Config(create_app(workspace, desk, port), log_level="warning", lifespan="off"))
     # In a thread, so that the signals are ours and not uvicorn's.
     thread = threading.Thread(target=server.run, args=([listener],), daemon=True)

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from rfauto.errors import InputError
-from rfauto.files.shipped import shipped_folder
 from rfauto.files.text import Inputs
 from rfauto.files.yaml_tree import LARGEST_YAML_BYTES
-from rfauto.sequencer.record import RECORD_NAME
+from rfauto.record.entries import RECORD_NAME
+from rfauto.setup.shipped import shipped_folder
 
 _DEEPEST_FOLDER = 3
 _EXAMPLE = "Example: "

@@ -14,7 +14,8 @@ import pypdf
 import pytest
 from PIL import Image
 
-from rfauto.report import fonts, printing
+from rfauto.report import printing
+from rfauto.report.render import fonts
 from tests.helpers import DEVICES, ROOT, TABLES, command, evaluated, sequence, write
 
 DOCUMENTS = [".html", ".docx", ".pdf"]

@@ -10,13 +10,13 @@ import docx
 import pypdf
 import pytest
 
-from rfauto.assessment import assess_record
-from rfauto.files.lab import Lab
+from rfauto.assessment.verdict import assess_record
 from rfauto.jobs import run_folder
-from rfauto.report import plots, trace_plot
-from rfauto.report.compose import Cover, compose
-from rfauto.report.exhibit import Heading, Plot, Series
-from rfauto.sequencer.record import read_record
+from rfauto.record.entries import read_record
+from rfauto.report.exhibit.blocks import Heading, Plot, Series
+from rfauto.report.exhibit.compose import Cover, compose
+from rfauto.report.render import plots, trace_plot
+from rfauto.setup.lab import Lab
 from tests.report.records import ANALYZER, METER, edited, png_base64, with_bursts
 from tests.report.test_exhibit import DOCUMENTS, report, text_of
 
@@ -25,7 +25,7 @@ from tests.report.test_exhibit import DOCUMENTS, report, text_of
 def no_charts(mocker):
     """They take most of an exhibit's time."""
     small = plots.draw(time_plot([0.0, 1.0]), "svg"), base64.b64decode(png_base64())
-    mocker.patch("rfauto.report.plots._chart", lambda _, form: small[form == "png"])
+    mocker.patch("rfauto.report.render.plots._chart", lambda _, form: small[form == "png"])
 
 
 def time_plot(levels_dbm, average_dbm=None):

@@ -2,15 +2,15 @@
 
 from collections.abc import Callable
 
-from rfauto.files.profile_models import ConsoleProfile
-from rfauto.files.rows import Point
-from rfauto.files.sequence import MeasuredRadio
+from rfauto.model.points import Point
+from rfauto.setup.profile_models import ConsoleProfile
+from rfauto.setup.sequence import MeasuredRadio
 from rfauto.sim.firmware.base import Firmware
 from rfauto.sim.firmware.bluetooth import DirectTestMode, HciController
 from rfauto.sim.firmware.narrowband import NordicRadioTest, OpenThread, RailTest
 from rfauto.sim.firmware.own_console import OwnConsole
 from rfauto.sim.firmware.wifi import BroadcomWl, EspCertTest, Nrf70
-from rfauto.sim.rf import Transmitter
+from rfauto.sim.signal.world import Transmitter
 
 # Shipped consoles are written from their makers' sources, so that a slip in a profile shows.
 _CONSOLES: dict[str, Callable[[Transmitter, int], Firmware]] = {

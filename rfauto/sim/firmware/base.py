@@ -4,8 +4,8 @@ import re
 from abc import abstractmethod
 from collections.abc import Callable
 
-from rfauto.sim.rf import Transmitter
 from rfauto.sim.server import Device
+from rfauto.sim.signal.world import Transmitter
 
 _COMMAND_S = 0.001
 

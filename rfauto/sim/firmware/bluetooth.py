@@ -4,7 +4,8 @@ import math
 import time
 
 from rfauto.sim.firmware.base import Firmware
-from rfauto.sim.rf import Emission, Timing
+from rfauto.sim.signal.envelope import Timing
+from rfauto.sim.signal.world import Emission
 
 # By PHY number: mode, and µs for an empty packet and for each byte.
 _LE = {1: ("ble-1m", 80, 8), 2: ("ble-2m", 44, 4), 3: ("ble-s8", 720, 64), 4: ("ble-s2", 462, 16)}

@@ -4,7 +4,8 @@ from functools import partial
 from typing import ClassVar
 
 from rfauto.sim.firmware.base import Command, Console, ZephyrShell
-from rfauto.sim.rf import Emission, Timing
+from rfauto.sim.signal.envelope import Timing
+from rfauto.sim.signal.world import Emission
 
 
 def _zigbee(channel: int, power_dbm: float | None, timing: Timing | None = None) -> Emission:

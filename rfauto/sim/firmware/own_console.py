@@ -2,11 +2,12 @@
 
 import re
 
-from rfauto.files import profile_models
-from rfauto.files.profile_models import PLACEHOLDER, ConsoleProfile
-from rfauto.files.rows import Point
+from rfauto.model.points import Point
+from rfauto.setup import profile_models
+from rfauto.setup.profile_models import PLACEHOLDER, ConsoleProfile
 from rfauto.sim.firmware.base import Command, Console
-from rfauto.sim.rf import Emission, Timing, Transmitter
+from rfauto.sim.signal.envelope import Timing
+from rfauto.sim.signal.world import Emission, Transmitter
 
 _PACKETS = Timing.every(2.5e-3, 2e-3)
 

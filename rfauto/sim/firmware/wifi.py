@@ -5,7 +5,8 @@ import re
 from typing import ClassVar
 
 from rfauto.sim.firmware.base import Command, Console, ZephyrShell
-from rfauto.sim.rf import Emission, Timing
+from rfauto.sim.signal.envelope import Timing
+from rfauto.sim.signal.world import Emission
 
 _DSSS_MBPS, _OFDM_MBPS = (1, 2, 5.5, 11), (6, 9, 12, 18, 24, 36, 48, 54)
 _MCS_MBPS = (6.5, 13, 19.5, 26, 39, 52, 58.5, 65, 78, 86.7)  # in 20 MHz

@@ -1,0 +1,137 @@
+"""The commands that need no bench."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from rfauto.cli import options
+from rfauto.cli.options import PATH
+from rfauto.errors import InputError, StorageError
+
+_source = click.argument("source", type=PATH, metavar="TABLE|DIR")
+_DETAILS = ("name", "model", "applicant", "fcc_id", "ic", "report_number", "date")
+
+
+@click.command()
+@_source
+@options.judging
+@options.as_json
+def evaluate(source: Path, as_json: bool, **given: Any) -> None:
+    """Judge a table, or a run again. Options override the file.
+
+    \b
+    Examples:
+      rfauto evaluate power.xlsx --rules fcc-mpe,ised-mpe
+      rfauto evaluate runs/2026-12-21-door-sensor --distance-cm 5
+    """
+    from rfauto.assessment.verdict import EXIT_STATUS, assess
+    from rfauto.cli import results
+
+    assessment = assess(source, options.judging_from(given))
+    results.show(assessment, as_json, every_row=True)
+    raise SystemExit(EXIT_STATUS[assessment.verdict])
+
+
+@click.command()
+@_source
+@click.option("--out", type=PATH, metavar="FILE", required=True, help="Ends in .pdf, .docx, .html, .xlsx or .csv.")
+@options.lab
+@click.option("--product", "name", metavar="TEXT", help="The device's name.")
+@click.option("--model", metavar="TEXT")
+@click.option("--applicant", metavar="TEXT")
+@click.option("--fcc-id", metavar="TEXT")
+@click.option("--ic", metavar="TEXT", help="The ISED certification number.")
+@click.option("--report-number", metavar="TEXT")
+@click.option("--date", metavar="TEXT", help="Default: today.")
+@click.option("--all-traces", is_flag=True, help="Show the traces of every point, not just the strongest.")
+@options.judging
+def report(source: Path, out: Path, lab: Path | None, all_traces: bool, **given: Any) -> None:
+    """Write the exhibit, or its figures.
+
+    \b
+    Examples:
+      rfauto report runs/2026-12-21-door-sensor --out exhibit.pdf
+      rfauto report power.csv --out exhibit.docx --fcc-id 2ABCD-DS1
+    """
+    from rfauto.assessment.verdict import assess
+    from rfauto.cli import results
+    from rfauto.files.atomic import write_atomically
+    from rfauto.files.text import one_line
+    from rfauto.report import formats
+    from rfauto.report.exhibit.compose import Cover
+    from rfauto.setup.lab import find_lab
+
+    formats.check_suffix(out.suffix)
+    details = {key: text for key in _DETAILS if (text := one_line(given[key]))}
+    cover = Cover(find_lab(lab), details, all_traces)
+    if out.resolve() in (
+        Path(read).resolve() for read in (source, source / "measurements.csv", cover.lab.word_template or source)
+    ):
+        raise InputError(f"{out} is one of the inputs, and would be lost. Give another --out.")
+    assessment = assess(source, options.judging_from(given))
+    try:
+        write_atomically(out, formats.render(assessment, out.suffix, cover))
+    except StorageError as error:
+        raise InputError(str(error)) from None
+    results.show(assessment, as_json=False)
+    click.echo(f"Written: {out}")
+
+
+@click.command()
+@click.argument("table", type=PATH)
+@click.option(
+    "--rule",
+    type=click.Choice(["fcc-mpe", "ised-mpe", "icnirp-1998", "icnirp-2020"]),
+    default="fcc-mpe",
+    show_default=True,
+)
+@options.table
+@options.as_json
+def audit(table: Path, rule: str, as_json: bool, **given: Any) -> None:
+    """Recompute the figures printed in someone's exhibit.
+
+    \b
+    Example:
+      rfauto audit their-exhibit.csv
+    """
+    from dataclasses import replace
+
+    from rfauto.audit import findings as auditing
+    from rfauto.cli import results
+    from rfauto.tables.reader import read_table
+
+    read = read_table(table, replace(options.table_from(given), with_printed=True), gain_required=False)
+    population = given["population"]
+    rows = [replace(row, source=replace(row.source, population=population)) if population else row for row in read.rows]
+    findings = auditing.audit(rows, rule)
+    results.show_findings(read, findings, as_json)
+    raise SystemExit(1 if findings else 0)
+
+
+@click.command()
+@click.argument("file", type=PATH)
+@click.argument("frequencies_mhz", type=float, nargs=-1, required=True, metavar="MHZ...")
+@options.as_json
+def loss(file: Path, frequencies_mhz: tuple[float, ...], as_json: bool) -> None:
+    """Show the loss that a Touchstone or CSV file gives.
+
+    \b
+    Example:
+      rfauto loss cable.s2p 2402 2440 2480
+    """
+    import json
+
+    from rfauto.loss.loss_table import read_loss
+
+    table = read_loss(file)
+    losses_db = [(frequency_mhz, table.at(frequency_mhz)) for frequency_mhz in frequencies_mhz]
+    if table.warning:
+        click.echo(f"Warning: {table.warning}", err=True)
+    if as_json:
+        click.echo(json.dumps([{"frequency_mhz": mhz, "loss_db": loss_db} for mhz, loss_db in losses_db]))
+    else:
+        click.echo("\n".join(f"{mhz:>10.10g} MHz  {loss_db:7.3f} dB" for mhz, loss_db in losses_db))
+
+
+COMMANDS = (evaluate, report, audit, loss)

@@ -1,0 +1,1 @@
+"""Spectrum analyzers: their role, and their dialects."""

@@ -1,0 +1,1 @@
+"""Connections to instruments and radios. Every call on one has a deadline."""

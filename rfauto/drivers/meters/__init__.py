@@ -1,0 +1,1 @@
+"""Power meters: their role, and a module for each dialect."""

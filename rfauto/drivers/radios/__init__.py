@@ -1,0 +1,1 @@
+"""Radios in test mode: their role, and a module for each protocol."""

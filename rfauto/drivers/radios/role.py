@@ -1,0 +1,30 @@
+"""What the rest of rfauto may ask of a radio."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from rfauto.model.modes import Transmission
+
+
+@dataclass(frozen=True)
+class Started:
+    reported_power: float | None = None  # in the unit of the setting
+    warning: str | None = None
+
+
+class Radio(Protocol):
+    """A radio under test, in its firmware's test mode."""
+
+    def switch_off(self) -> None:
+        """From any state of the radio and its port: get in step with it, and stop whatever it sends."""
+
+    def prepare(self) -> None:
+        """Enter test mode, without transmitting."""
+
+    def start(self, transmission: Transmission) -> Started: ...
+
+    def stop(self) -> None:
+        """End what `start` began. An error also means that the signal may not have lasted."""
+
+    def release(self) -> None:
+        """Leave test mode."""

@@ -1,0 +1,41 @@
+"""Taking a run folder, so that no two runs write into one."""
+
+import re
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from datetime import date
+from itertools import count
+from pathlib import Path
+
+from rfauto.errors import InputError
+from rfauto.files.atomic import PARTIAL
+from rfauto.record.entries import RECORD_NAME
+from rfauto.sequencer import locks
+
+
+@contextmanager
+def claim_new_folder(chosen: Path | None, device: str, parent: Path = Path("runs")) -> Iterator[Path]:
+    """Holds the folder for a new run: `chosen`, or the first free one named by date and device. It makes no folder."""
+    slug = re.sub(r"[\W_]+", "-", device.lower()).strip("-")[:40] or "device"
+    names = (f"{date.today()}-{slug}" + (f"-{number}" if number > 1 else "") for number in count(1))
+    with ExitStack() as stack:
+        for tried, folder in enumerate([chosen] if chosen else (parent / name for name in names)):
+            if not chosen and folder.exists():
+                continue
+            try:
+                stack.enter_context(hold_folder(folder))
+            except InputError:
+                if chosen or tried > 10_000:
+                    raise
+                continue
+            if folder.exists() and (folder.is_file() or any(path.suffix != PARTIAL for path in folder.iterdir())):
+                resume = f", or finish that run: rfauto resume {folder}" if (folder / RECORD_NAME).exists() else "."
+                raise InputError(f"{folder} is in use, and a run never overwrites. Give another --out{resume}")
+            yield folder
+            return
+
+
+@contextmanager
+def hold_folder(folder: Path) -> Iterator[None]:
+    with locks.held(str(folder.absolute()), "The run folder", f"a run into {folder}"):
+        yield

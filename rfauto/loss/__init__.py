@@ -1,0 +1,1 @@
+"""Path loss, from the files of network analyzers and people."""

@@ -1,0 +1,1 @@
+"""Quantities that a spectrum analyzer gives."""

@@ -1,0 +1,218 @@
+"""Power with a spectrum analyzer, by the method of ANSI C63.10 that fits the signal.
+
+No average stands alone: it must agree with the zero-span trace, or with a slower average.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+from rfauto.drivers.analyzers.role import Analyzer, Trace
+from rfauto.exposure.units import to_db
+from rfauto.methods.analyzer.sweeper import SHORTEST_SWEEP_S, SPECTRUM_POINTS, Sweeper, spectrum_rbw_mhz
+from rfauto.methods.analyzer.trace_maths import (
+    Timing,
+    band_power_dbm,
+    covers,
+    empty_share,
+    occupied_band_mhz,
+    share_through_db,
+)
+from rfauto.methods.analyzer.zero_span import STEADY_WITHIN_DB, ZeroSpan, not_steady
+from rfauto.methods.reading import ABSENT_BELOW_DB, Reading, Signal, SignalError, check_input_level
+from rfauto.setup.profile_models import Input
+
+_FEWEST_POINTS = 101
+_AVERAGED_TRACES = 100
+_AGREES_WITHIN_DB = 0.08
+_GAUSSIAN_UP_TO_MHZ, _CHECK_S = 3.0, 0.03
+_SLOWER = (1, 3, 9)
+_MOST_PERIODS_ACROSS_THE_BAND = 10
+_SLIP = 0.07  # of a period in each sweep, so that round periods and a round retrace do not keep in step
+_HOLD_S, _MOST_SWEEPS, _HOLD_WITHIN_DB = 60.0, 10_000, 0.15
+_SEARCH_SPAN_MHZ = 200.0
+
+
+@dataclass(frozen=True)
+class _Average:
+    trace: Trace
+    burst_dbm: float
+    method: str
+    timing: Timing
+
+
+class AnalyzerMethod:
+    def __init__(
+        self, name: str, analyzer: Analyzer, rf_input: Input, observation_s: float, *, screenshots: bool = False
+    ) -> None:
+        self._name, self._input, self._observation_s = name, rf_input, observation_s
+        self._profile, self._sweeper = analyzer.profile, Sweeper(name, analyzer, rf_input, screenshots)
+        self._filter_errors_db: dict[tuple[str, str], float] = {}  # by waveform: how far the wide filter is from ideal
+
+    def read_floor_dbm(self, signal: Signal) -> float:
+        self._sweeper.aim(signal)
+        span_mhz, rbw_mhz = 2 * signal.bandwidth_mhz, spectrum_rbw_mhz(signal.bandwidth_mhz)
+        time_s = max(self._observation_s, _settling_s(span_mhz, rbw_mhz))
+        return self._band_power_dbm(self._sweeper.take(span_mhz, rbw_mhz, time_s, for_exhibit=False))
+
+    def measure(self, signal: Signal) -> Reading:
+        self._sweeper.aim(signal)
+        zero_span = ZeroSpan(self._name, self._sweeper, signal)
+        over_time, timing = zero_span.find(self._observation_s)
+        if timing is None:
+            self._look_elsewhere(signal)
+            return Reading(average_dbm=float(over_time.levels_dbm.max()))
+
+        average = self._average(signal, signal.bandwidth_mhz, zero_span, over_time, timing)
+        if average.burst_dbm < signal.expected_dbm - ABSENT_BELOW_DB:  # the wide filter saw a neighbour
+            self._look_elsewhere(signal)
+            zero_span.watch(timing)
+            return Reading(average_dbm=average.burst_dbm)
+        occupied_mhz, sweep = self._occupied_mhz(signal, average.trace), average.trace.sweep
+        if sweep.span_mhz < 1.5 * occupied_mhz or sweep.rbw_mhz > 0.05 * occupied_mhz:  # not as its mode's name says
+            bandwidth_mhz = max(occupied_mhz, signal.bandwidth_mhz / 10)
+            average = self._average(signal, bandwidth_mhz, zero_span, over_time, average.timing)
+            occupied_mhz = self._occupied_mhz(signal, average.trace)
+        spectrum, timing = average.trace, average.timing
+        if not timing.constant:
+            average = self._held(signal, average)
+
+        # Last, so that it also proves that the signal lasted through the average.
+        held, peak_dbm, peak_method = self._peak(occupied_mhz, timing)
+        if peak_dbm < average.burst_dbm - 0.5 or not covers(held, spectrum):
+            zero_span.watch(timing)
+            raise not_steady(f"average {average.burst_dbm:.1f} dBm at the input, then less in the sweep for its peak")
+        check_input_level(average.burst_dbm, self._input, self._name)
+        traces = {"time": over_time, "average": average.trace, "peak": held}
+        return Reading(
+            average_dbm=average.burst_dbm,
+            peak_dbm=max(peak_dbm, average.burst_dbm),
+            duty_cycle=timing.duty_cycle,
+            average_method=average.method,
+            peak_method=peak_method,
+            settings={"occupied_mhz": occupied_mhz} | ({} if timing.gapless else {"burst_s": timing.shortest_s}),
+            traces={**traces},
+            screenshots={name: trace.screenshot for name, trace in traces.items() if trace.screenshot},
+            warnings=tuple(dict.fromkeys(self._sweeper.warnings)),
+        )
+
+    def _band_power_dbm(self, trace: Trace) -> float:
+        return band_power_dbm(trace, self._profile.noise_bandwidth_ratio)
+
+    def _average(
+        self, signal: Signal, bandwidth_mhz: float, zero_span: ZeroSpan, over_time: Trace, timing: Timing
+    ) -> _Average:
+        """100 traces, slower each time, until their power is borne out."""
+        span_mhz, rbw_mhz = 2 * bandwidth_mhz, spectrum_rbw_mhz(bandwidth_mhz)
+        earlier_dbm = math.inf
+        for slower in _SLOWER:
+            time_s = _average_sweep_s(_settling_s(span_mhz, rbw_mhz), timing, slower)
+            trace = self._sweeper.take(span_mhz, rbw_mhz, time_s, trace_mode="average", count=_AVERAGED_TRACES)
+            mean_dbm = self._band_power_dbm(trace)
+            method = "AVGSA-1" if timing.gapless else "AVGSA-2"
+            average = _Average(trace, mean_dbm - to_db(timing.duty_cycle), method, timing)
+            if average.burst_dbm < signal.expected_dbm - ABSENT_BELOW_DB:
+                return average
+            error_db = self._excess_db(trace, timing.mean_mw, over_time.sweep.rbw_mhz)
+            # A filter passes all of the signal at the most, whatever its shape.
+            repeated = (
+                abs(mean_dbm - earlier_dbm) <= _AGREES_WITHIN_DB and mean_dbm > to_db(timing.mean_mw) - STEADY_WITHIN_DB
+            )
+            if not timing.gapless and empty_share(trace) > (1 - timing.duty_cycle) / 2:
+                if repeated:  # its shape says nothing about the filter
+                    return average
+            elif repeated:
+                self._filter_errors_db[signal.waveform] = error_db
+                return average
+            elif self._borne_out(signal, zero_span, average, error_db):
+                return average
+            timing, earlier_dbm = zero_span.watch(timing), mean_dbm
+        self._occupied_mhz(signal, trace)  # off its channel, part of it is outside the span
+        raise not_steady(f"its spectrum and its trace against time differ by {abs(error_db):.1f} dB")
+
+    def _excess_db(self, spectrum: Trace, mean_mw: float, rbw_mhz: float) -> float:
+        """What a Gaussian filter would pass of this spectrum, over what it did pass in zero span."""
+        share_db = share_through_db(spectrum, rbw_mhz * self._profile.noise_bandwidth_ratio)
+        return self._band_power_dbm(spectrum) + share_db - to_db(mean_mw)
+
+    def _borne_out(self, signal: Signal, zero_span: ZeroSpan, average: _Average, error_db: float) -> bool:
+        """The widest filters may not be Gaussian. So a signal that fills one is first seen through one that is."""
+        if signal.bandwidth_mhz <= _GAUSSIAN_UP_TO_MHZ or signal.waveform in self._filter_errors_db:
+            return abs(error_db - self._filter_errors_db.get(signal.waveform, 0.0)) <= _AGREES_WITHIN_DB
+        rbw_mhz = min(_GAUSSIAN_UP_TO_MHZ, self._profile.max_rbw_mhz)
+        time_s = _CHECK_S if average.timing.constant else 10 * _CHECK_S
+        if abs(self._excess_db(average.trace, *zero_span.mean_mw(average.timing, rbw_mhz, time_s))) > _AGREES_WITHIN_DB:
+            return False
+        self._filter_errors_db[signal.waveform] = error_db
+        return True
+
+    def _held(self, signal: Signal, average: _Average) -> _Average:
+        """AVGSA-3, if it bears out the average. It reads low in FFT, and high on whatever varies within a burst."""
+        sweep = average.trace.sweep
+        rbw_mhz = max(sweep.rbw_mhz, self._profile.min_swept_rbw_mhz or 0.0)
+        cause = "the analyzer stays in FFT mode"
+        if sweep.sweep_type != "fft" or rbw_mhz > sweep.rbw_mhz:
+            time_s = max(_settling_s(sweep.span_mhz, rbw_mhz), SPECTRUM_POINTS * average.timing.shortest_s / 2)
+            count = min(_MOST_SWEEPS, math.ceil(_HOLD_S / time_s))
+            trace = self._sweeper.take(sweep.span_mhz, rbw_mhz, time_s, trace_mode="max-hold", count=count)
+            excess_db = self._band_power_dbm(trace) - average.burst_dbm
+            if -_AGREES_WITHIN_DB <= excess_db <= _HOLD_WITHIN_DB:
+                return replace(average, trace=trace, burst_dbm=self._band_power_dbm(trace), method="AVGSA-3")
+            cause = "it reads high on this signal" if excess_db > 0 else "it reads low, as it does in FFT mode"
+        self._sweeper.warnings.append(
+            f"{signal.waveform[1]}: the duty cycle varies, and AVGSA-3 was not used because {cause}. The figure is a "
+            "trace average over the mean duty cycle. For a method of ANSI C63.10, choose a constant duty cycle."
+        )
+        return replace(average, method="trace average, mean duty")
+
+    def _occupied_mhz(self, signal: Signal, spectrum: Trace) -> float:
+        low_mhz, high_mhz = occupied_band_mhz(spectrum)
+        if abs((low_mhz + high_mhz) / 2 - signal.frequency_mhz) > min(signal.bandwidth_mhz / 4, 2.0):
+            self._look_elsewhere(signal)
+            raise _off_channel((low_mhz + high_mhz) / 2)
+        return high_mhz - low_mhz
+
+    def _look_elsewhere(self, signal: Signal) -> None:
+        room_mhz = min(signal.frequency_mhz - self._input.from_mhz, self._input.to_mhz - signal.frequency_mhz)
+        span_mhz = min(_SEARCH_SPAN_MHZ, max(2 * room_mhz, signal.bandwidth_mhz))
+        time_s = 10 * self._observation_s
+        trace = self._sweeper.take(span_mhz, 1.0, time_s, points=401, detector="peak", for_exhibit=False)
+        strong_mhz = trace.axis[trace.levels_dbm > trace.levels_dbm.max() - 6]
+        if (
+            trace.levels_dbm.max() > signal.expected_dbm - ABSENT_BELOW_DB
+            and abs(strong_mhz.mean() - signal.frequency_mhz) > 1
+        ):
+            raise _off_channel(float(strong_mhz.mean()))
+
+    def _peak(self, occupied_mhz: float, timing: Timing) -> tuple[Trace, float, str]:
+        direct = 3 * occupied_mhz <= self._profile.max_rbw_mhz
+        rbw_mhz = self._sweeper.wide_rbw_mhz(occupied_mhz) if direct else 1.0
+        span_mhz = 3 * rbw_mhz if direct else 2 * math.ceil(occupied_mhz)
+        points = _FEWEST_POINTS if direct else max(_FEWEST_POINTS, round(4 * span_mhz / rbw_mhz) + 1)
+        time_s = max(0.02, 1.2 * points * timing.longest_gap_s)  # every point sees a burst
+        trace = self._sweeper.take(
+            span_mhz, rbw_mhz, time_s, points=points, detector="peak", trace_mode="max-hold", count=2
+        )
+        if direct:
+            return trace, float(trace.levels_dbm.max()), "RBW above the bandwidth"
+        return trace, self._band_power_dbm(trace), "integrated band power"
+
+
+def _settling_s(span_mhz: float, rbw_mhz: float) -> float:
+    """The shortest sweep that the RBW filter can follow."""
+    return max(2.5 * span_mhz / rbw_mhz**2 * 1e-6, SHORTEST_SWEEP_S)
+
+
+def _average_sweep_s(shortest_s: float, timing: Timing, slower: int) -> float:
+    """The signal fills half the span. With whole periods to cross it, it matters little where the bursts fall."""
+    if timing.gapless:
+        return shortest_s * slower
+    duty_cycle = timing.duty_cycle
+    periods = min(_MOST_PERIODS_ACROSS_THE_BAND, 1.7 * math.sqrt((1 - duty_cycle) / duty_cycle))
+    periods = max(periods * (1 if timing.constant else 4), shortest_s / 2 / timing.period_s)
+    return (2 * math.ceil(periods) * slower + _SLIP) * timing.period_s
+
+
+def _off_channel(found_mhz: float) -> SignalError:
+    return SignalError(
+        f"the signal is near {found_mhz:.0f} MHz, not on its channel. Check how the firmware numbers its channels."
+    )

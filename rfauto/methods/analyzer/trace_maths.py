@@ -1,0 +1,109 @@
+"""What can be read from an analyzer's trace."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from rfauto.drivers.analyzers.role import Trace
+from rfauto.exposure.units import to_db
+from rfauto.methods.bursts import Floats, find_bursts
+
+_CONSTANT_WITHIN = 0.02
+_OFF_BELOW, _EMPTY_BELOW = 0.1, 0.01
+
+
+def milliwatts(trace: Trace) -> Floats:
+    return np.exp(trace.levels_dbm * (math.log(10) / 10))
+
+
+def band_power_dbm(trace: Trace, noise_bandwidth_ratio: float) -> float:
+    """The power in the whole span: each bin holds what the RBW filter's noise bandwidth let through."""
+    sweep = trace.sweep
+    spacing_mhz = sweep.span_mhz / (sweep.points - 1)
+    return to_db(float(milliwatts(trace).sum()) * spacing_mhz / (sweep.rbw_mhz * noise_bandwidth_ratio))
+
+
+def share_through_db(spectrum: Trace, noise_bandwidth_mhz: float) -> float:
+    """How much of this spectrum passes a Gaussian filter at its centre."""
+    power_mw = milliwatts(spectrum)
+    passed = np.exp(-math.pi * ((spectrum.axis - spectrum.sweep.centre_mhz) / noise_bandwidth_mhz) ** 2)
+    return to_db(float(power_mw @ passed / power_mw.sum()))
+
+
+def occupied_band_mhz(trace: Trace) -> tuple[float, float]:
+    """The two frequencies that leave 0.5 % of the power outside each."""
+    power_mw = milliwatts(trace)
+    shares = (np.cumsum(power_mw) - power_mw / 2) / power_mw.sum()
+    low_mhz, high_mhz = np.interp([0.005, 0.995], shares, trace.axis)
+    return float(low_mhz), float(high_mhz)
+
+
+def empty_share(spectrum: Trace) -> float:
+    """Of the occupied band. Sweeps that keep in step with the bursts all meet the gaps at the same frequencies."""
+    low_mhz, high_mhz = occupied_band_mhz(spectrum)
+    power_mw = milliwatts(spectrum)[(spectrum.axis >= low_mhz) & (spectrum.axis <= high_mhz)]
+    return float(np.mean(power_mw < _EMPTY_BELOW * power_mw.mean())) if len(power_mw) else 0.0
+
+
+def covers(held: Trace, spectrum: Trace) -> bool:
+    """Whether a trace of peaks is above the average wherever the signal is. Where it is not, it met no signal."""
+    low_mhz, high_mhz = occupied_band_mhz(spectrum)
+    within = (held.axis >= low_mhz) & (held.axis <= high_mhz)
+    average_dbm = np.interp(held.axis[within], spectrum.axis, spectrum.levels_dbm)
+    return bool(np.all(held.levels_dbm[within] > average_dbm + to_db(_OFF_BELOW)))
+
+
+def longest_silence_s(trace: Trace) -> float:
+    """Of a zero-span trace, whose points may each be longer than a burst."""
+    power_mw = milliwatts(trace)
+    on = np.flatnonzero(power_mw > _OFF_BELOW * power_mw.mean())
+    return float(np.diff(on, prepend=-1, append=len(power_mw)).max() - 1) * _step_s(trace)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Timing:
+    """Levels are those behind the filter of the zero-span trace."""
+
+    mean_mw: float  # gaps included
+    burst_mw: float | None  # None: no point lies wholly within a burst
+    gapless: bool = False
+    periods: int = 0  # whole ones in the trace
+    constant: bool = True
+    shortest_s: float = 0.0
+    period_s: float = 0.0
+    longest_gap_s: float = 0.0
+
+    @property
+    def duty_cycle(self) -> float:
+        """By energy, which takes a point on an edge for what it is."""
+        return min(1.0, self.mean_mw / self.burst_mw) if self.burst_mw and not self.gapless else 1.0
+
+
+def timing_of(trace: Trace) -> Timing:
+    """From a zero-span trace taken with the RMS detector."""
+    power_mw, step_s = milliwatts(trace)[:-1], _step_s(trace)  # above 10,000 points, numpy's products start threads
+    bursts = find_bursts(power_mw, step_s)
+    rises = bursts.starts[bursts.risen]
+    if bursts.gapless or len(rises) < 2:
+        mean_mw = float(power_mw.mean())
+        return Timing(mean_mw=mean_mw, burst_mw=mean_mw if bursts.gapless else None, gapless=bursts.gapless)
+    whole_mw, periods_s = power_mw[rises[0] - 1 : rises[-1] - 1], bursts.periods_s
+    lengths_s = bursts.lengths_s[: len(periods_s)]
+    # By level, not by the bursts found: a gap of a few points may have been taken for a null of the modulation.
+    on = whole_mw > _OFF_BELOW * float(whole_mw @ whole_mw / whole_mw.sum())
+    inside = on & np.roll(on, 1) & np.roll(on, -1)
+    duties = lengths_s / periods_s
+    return Timing(
+        mean_mw=float(whole_mw.mean()),
+        burst_mw=float(whole_mw[inside].mean()) if inside.sum() >= len(periods_s) else None,
+        periods=len(periods_s),
+        constant=bool(np.all(abs(duties - duties.mean()) <= _CONSTANT_WITHIN * duties.mean() + 2 * step_s / periods_s)),
+        shortest_s=float(lengths_s.min()),
+        period_s=float(periods_s.mean()),
+        longest_gap_s=float(bursts.gaps_s.max()) + step_s,
+    )
+
+
+def _step_s(trace: Trace) -> float:
+    return trace.sweep.time_s / (trace.sweep.points - 1)

@@ -1,0 +1,1 @@
+"""Quantities that a power meter gives."""

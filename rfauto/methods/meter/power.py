@@ -1,0 +1,144 @@
+"""Power with a meter: the mean over whole bursts in a trace; or where there is none, two readings that agree."""
+
+import math
+from dataclasses import replace
+
+from rfauto.drivers.meters.role import NO_POWER_DBM, Levels, PowerMeter, to_dbm, zero_error_mw
+from rfauto.exposure.units import from_db, to_db
+from rfauto.methods.meter.trace_series import FIRST_S, LONGEST_S
+from rfauto.methods.meter.trace_taker import TraceTaker
+from rfauto.methods.reading import ABSENT_BELOW_DB, Reading, Signal, SignalError, check_input_level
+from rfauto.setup.profile_models import Input
+
+TRIGGER_MARGIN_DB = 1.0
+_TRIGGER_BELOW_DB = 12.0
+_FLAT_DB = 0.1  # a peak this close to the average leaves no room for gaps
+_STEADY_DB = 0.2
+_PEAK_NOISE_SIGMAS, _PEAK_NOISE_DB = 6.0, 0.3
+_SPARSE_DUTY = 0.1  # below it, an average-only sensor reads for longer
+
+
+def measures_peak(sensor: Input, bandwidth_mhz: float) -> bool:
+    """C63.10 asks for a video bandwidth no less than the signal's. A slower sensor smooths the peak away."""
+    return (sensor.video_bandwidth_mhz or 0.0) >= bandwidth_mhz
+
+
+class MeterMethod:
+    def __init__(self, name: str, meter: PowerMeter, observation_s: float) -> None:
+        self._name, self._meter, self._observation_s = name, meter, observation_s
+        self._has_peak = meter.sensor.video_bandwidth_mhz is not None
+        # By radio and mode: the trace to begin with, and how long to watch for a gap.
+        self._times_s: dict[tuple[str, str], tuple[float, float]] = {}
+
+    def read_floor_dbm(self, signal: Signal) -> float:
+        self._meter.tune(signal.frequency_mhz, signal.bandwidth_mhz, NO_POWER_DBM)
+        return self._read(self._observation_s).average_dbm
+
+    def measure(self, signal: Signal) -> Reading:
+        sensor = self._meter.sensor
+        self._meter.tune(signal.frequency_mhz, signal.bandwidth_mhz, signal.highest_dbm)
+        if sensor.min_trigger_dbm is None:
+            reading = self._by_stated_duty(signal)
+        else:
+            trigger_dbm = max(sensor.min_trigger_dbm, math.floor(signal.expected_dbm - _TRIGGER_BELOW_DB))
+            reading = (
+                self._if_flat(signal) or self._by_trace(signal, trigger_dbm) or self._untriggered(signal, trigger_dbm)
+            )
+        check_input_level(reading.average_dbm, sensor, self._name)
+        if reading.peak_dbm is None or not reading.found or not measures_peak(sensor, signal.bandwidth_mhz):
+            return replace(reading, peak_dbm=None)
+        if reading.peak_dbm < reading.average_dbm - 0.5:
+            raise self._unsteady(reading.peak_dbm, reading.average_dbm)
+        noisy = self._peak_noise_mw > (1 - from_db(-_PEAK_NOISE_DB)) * from_db(reading.peak_dbm)
+        warning = f'the noise of "{self._name}" may raise the peak by over {_PEAK_NOISE_DB} dB. Take attenuation out.'
+        peak_dbm = max(reading.peak_dbm, reading.average_dbm)
+        return replace(reading, peak_dbm=peak_dbm, peak_method="PKPM1", warnings=(warning,) * noisy)
+
+    def _if_flat(self, signal: Signal) -> Reading | None:
+        """Spares the wait for a trigger that will not come."""
+        if not self._has_peak or signal.test_duty_cycle != 1 or not signal.constant_envelope:
+            return None
+        first = self._read(self._observation_s, with_peak=True)
+        if (first.peak_dbm or 0.0) - first.average_dbm > _FLAT_DB or self._is_absent(signal, first.average_dbm):
+            return None
+        second_dbm = self._read(self._times_s.get(signal.waveform, (0, LONGEST_S))[1]).average_dbm
+        return (
+            self._continuous(signal, first, second_dbm) if self._agree(signal, first.average_dbm, second_dbm) else None
+        )
+
+    def _by_trace(self, signal: Signal, trigger_dbm: float) -> Reading | None:
+        first_s, watch_s = self._times_s.pop(signal.waveform, (FIRST_S, LONGEST_S))
+        taker = TraceTaker(self._name, self._meter, trigger_dbm, self._observation_s)
+        if (series := taker.take_series(first_s, watch_s)) is None:
+            return None
+        reading = taker.reading(series)
+        bursty_s = series.fitting_time_s, LONGEST_S
+        self._times_s[signal.waveform] = (FIRST_S, self._observation_s) if series.looks_continuous else bursty_s
+        return reading
+
+    def _untriggered(self, signal: Signal, trigger_dbm: float) -> Reading:
+        """No trigger means no gaps only if a burst would have crossed the level, or if the sequence says so."""
+        first = self._read(self._observation_s, with_peak=self._has_peak)
+        if self._is_absent(signal, first.average_dbm):
+            return Reading(average_dbm=first.average_dbm)
+        if first.average_dbm < trigger_dbm + TRIGGER_MARGIN_DB and signal.test_duty_cycle != 1:
+            raise SignalError(
+                f'the signal is too weak to trigger on ({first.average_dbm:.1f} dBm at "{self._name}", gaps included; '
+                f"it needs {trigger_dbm + TRIGGER_MARGIN_DB:g}). Check the cable, or take attenuation out."
+            )
+        most_mw = from_db(first.average_dbm + signal.max_crest_db) + self._peak_noise_mw
+        if first.peak_dbm is not None and from_db(first.peak_dbm) > most_mw:
+            raise SignalError(
+                f'"{self._name}" did not trigger, yet the peak is {first.peak_dbm - first.average_dbm:.1f} dB above '
+                "the average. Set the radio to bursts less than a second apart, or take attenuation out."
+            )
+        second_dbm = self._read(2 * self._observation_s).average_dbm
+        if not self._agree(signal, first.average_dbm, second_dbm):
+            raise self._unsteady(first.average_dbm, second_dbm)
+        return self._continuous(signal, first, second_dbm)
+
+    def _continuous(self, signal: Signal, first: Levels, second_dbm: float) -> Reading:
+        self._times_s[signal.waveform] = FIRST_S, self._observation_s
+        return Reading(
+            average_dbm=max(first.average_dbm, second_dbm),
+            peak_dbm=first.peak_dbm,
+            duty_cycle=1.0,
+            average_method="AVGPM",
+            settings={"window_s": self._observation_s},
+        )
+
+    def _by_stated_duty(self, signal: Signal) -> Reading:
+        """Over unequal windows, which a slow train of bursts does not fill alike unless both are right."""
+        duty_cycle = signal.test_duty_cycle
+        assert duty_cycle, "the guards ask for it"
+        window_s = self._observation_s * max(1.0, _SPARSE_DUTY / duty_cycle / 2.5)
+        first_dbm = self._read(window_s).average_dbm
+        if self._is_absent(signal, first_dbm - to_db(duty_cycle)):
+            return Reading(average_dbm=first_dbm)
+        second_dbm = self._read(1.45 * window_s).average_dbm
+        if not self._agree(signal, first_dbm, second_dbm):
+            raise self._unsteady(first_dbm, second_dbm)
+        average_dbm = max(first_dbm, second_dbm) - to_db(duty_cycle)
+        return Reading(average_dbm=average_dbm, duty_cycle=duty_cycle, average_method="AVGPM, stated duty")
+
+    def _read(self, window_s: float, *, with_peak: bool = False) -> Levels:
+        levels = self._meter.read_free_running(window_s, with_peak=with_peak)
+        check_input_level(max(levels.average_dbm, levels.peak_dbm or -math.inf), self._meter.sensor, self._name)
+        return levels
+
+    @property
+    def _peak_noise_mw(self) -> float:
+        return _PEAK_NOISE_SIGMAS * self._meter.noise_mw
+
+    def _is_absent(self, signal: Signal, level_dbm: float) -> bool:
+        return level_dbm < max(signal.expected_dbm - ABSENT_BELOW_DB, to_dbm(2 * zero_error_mw(self._meter.sensor)))
+
+    def _agree(self, signal: Signal, first_dbm: float, second_dbm: float) -> bool:
+        lower_mw, higher_mw = sorted(map(from_db, (first_dbm, second_dbm)))
+        return higher_mw <= lower_mw * from_db(_STEADY_DB) + zero_error_mw(self._meter.sensor, signal.highest_dbm)
+
+    def _unsteady(self, first_dbm: float, second_dbm: float) -> SignalError:
+        return SignalError(
+            f'the signal is not steady ({first_dbm:.1f}, then {second_dbm:.1f} dBm at "{self._name}"). Check the cable '
+            "and the radio's supply; for a slow test mode, raise settle_ms or observation_ms in the bench file."
+        )

@@ -1,0 +1,1 @@
+"""What is measured and judged, as plain values: modes, points, rows, and what the user gave."""

@@ -1,0 +1,36 @@
+"""A point to measure, and the row that its power is judged in."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from rfauto.exposure import Source
+from rfauto.model.modes import Transmission
+
+
+@dataclass(frozen=True, kw_only=True)
+class Point:
+    """One measurement. The record stores it, so its fields are part of the run folder's format."""
+
+    radio: str
+    mode: str  # with its rate, where the sequence names one
+    antenna: str
+    transmission: Transmission
+    expected_dbm: float
+    bandwidth_mhz: float
+    max_crest_db: float
+    test_duty_cycle: float | None
+    judged: Literal["average", "peak"]
+
+    @property
+    def label(self) -> str:
+        sent = self.transmission
+        chain = f", chain {sent.chain}" if sent.chain else ""
+        return f"{self.radio}, {self.mode}, {self.antenna}{chain}, {sent.frequency_mhz:g} MHz"
+
+
+@dataclass(frozen=True)
+class Row:
+    """A row to judge. Its source holds the expected power, for the points' powers to replace; or a declared one."""
+
+    as_planned: Source
+    points: tuple[Point, ...]

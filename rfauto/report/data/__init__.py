@@ -1,0 +1,1 @@
+"""The result for programs: JSON, JUnit and spreadsheets."""

@@ -1,0 +1,54 @@
+"""A run as JUnit XML: a case for each point and each verdict."""
+
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from rfauto.assessment.verdict import Assessment
+from rfauto.exposure import RULES
+from rfauto.report import printing, summary
+
+
+def junit_xml(assessment: Assessment) -> bytes:
+    mark = "SIMULATED " if assessment.simulated else ""
+    suite = Element("testsuite", name=mark + (assessment.device.name if assessment.device else "rfauto"))
+
+    def case(group: str, name: str, outcome: str | None, text: str) -> None:
+        element = SubElement(suite, "testcase", classname=f"{mark}{group}", name=name)
+        if outcome:
+            SubElement(element, outcome, message=text)
+        else:
+            SubElement(element, "system-out").text = text
+
+    for point, _, taken in assessment.record.points if assessment.record else ():
+        text = (
+            taken
+            and f"average {printing.decibels(taken.average_dbm)} dBm, peak {printing.decibels(taken.peak_dbm)} dBm"
+        )
+        case("points", point.label, None if taken else "error", text or "INCOMPLETE: this point is missing.")
+    regulators = assessment.evaluation.regulators if assessment.evaluation else {}
+    for line in summary.lines(assessment):
+        # An exemption that is not met is no failure where another rule of the same regulator passes.
+        failed = (
+            regulators[RULES[line.rule].regulator] != "pass" and line.verdict != printing.VERDICTS["not-applicable"]
+        )
+        outcome = None if line.verdict == printing.VERDICTS["pass"] else "failure" if failed else "skipped"
+        if assessment.verdict == "incomplete":
+            outcome = outcome or "skipped"
+        name = (
+            f"together: {line.case}"
+            if line.unit == "ratio"
+            else line.radio
+            if line.worst
+            else f"{line.radio}, {line.case}"
+        )
+        case(line.rule, name, outcome, f"{line.verdict}: {line.case}: {line.value} against {line.limit} {line.unit}")
+    outcome = {"pass": None, "incomplete": "error"}.get(assessment.verdict, "failure")
+    case("verdict", "overall", outcome, summary.headline(assessment))
+
+    suite.set("tests", str(len(suite)))
+    for tag, attribute in (("failure", "failures"), ("error", "errors"), ("skipped", "skipped")):
+        suite.set(attribute, str(len(suite.findall(f"testcase/{tag}"))))
+    root = Element("testsuites")
+    root.append(suite)
+    indent(root)
+    xml: bytes = tostring(root, encoding="utf-8", xml_declaration=True)
+    return xml

@@ -1,0 +1,157 @@
+"""Figures for a spreadsheet: CSV and XLSX. A user's text never becomes a formula."""
+
+import csv
+import io
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from typing import Any
+
+from rfauto.assessment.verdict import Assessment
+from rfauto.exposure import Source
+from rfauto.record.entries import Measurement, Record, StoredTrace, axis_of
+from rfauto.report import printing, summary
+from rfauto.report.data.result_json import result_data
+from rfauto.tables.sources import MISSING
+
+Rows = list[dict[str, Any]]
+
+
+def _csv(rows: Rows) -> bytes:
+    def cell(value: object) -> object:
+        if isinstance(value, bool):
+            return str(value).lower()
+        return f"'{value}" if isinstance(value, str) and value.startswith(("=", "+", "-", "@")) else value
+
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list(dict.fromkeys(key for row in rows for key in row)))
+    writer.writeheader()
+    writer.writerows({key: cell(value) for key, value in row.items()} for row in rows)
+    # Without the mark, Excel takes anything beyond ASCII for the local code page.
+    return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
+
+
+def measurements_csv(record: Record) -> bytes:
+    """A table that `rfauto evaluate` reads back."""
+    return _csv([{**row, "simulated": record.simulated} for row in _measurement_rows(record)])
+
+
+def _measurement_rows(record: Record) -> Iterator[dict[str, Any]]:
+    measurements = iter(taken for _, _, taken in record.points)
+    for row in record.plan.rows:
+        source = row.as_planned
+        for index, point in enumerate(row.points):
+            powers = _powers(next(measurements), point.judged)
+            yield _table_row(source, point.transmission.chain, index, powers)
+        for index, power_dbm in enumerate(() if row.points else source.chain_powers_dbm or (source.power_dbm,)):
+            yield _table_row(source, index + 1 if source.chain_powers_dbm else None, index, {"power_dbm": power_dbm})
+
+
+def _powers(taken: Measurement | None, judged: str) -> dict[str, Any]:
+    if taken is None:
+        return dict.fromkeys(("power_dbm", "peak_dbm", "average_dbm"), MISSING)
+    return {
+        "power_dbm": taken.peak_dbm if judged == "peak" else taken.average_dbm,
+        "peak_dbm": taken.peak_dbm,
+        "average_dbm": taken.average_dbm,
+        "test_duty_cycle": taken.test_duty_cycle,
+    }
+
+
+def _table_row(source: Source, chain: int | None, index: int, powers: dict[str, Any]) -> dict[str, Any]:
+    several = {"correlation": source.correlation, "streams": source.streams, "bandwidth_mhz": source.bandwidth_mhz}
+    return {
+        "radio": source.radio,
+        "mode": source.mode,
+        "antenna": source.antenna,
+        "chain": chain,
+        "frequency_mhz": printing.frequency(source).replace("–", "-"),
+        **dict.fromkeys(("power_dbm", "peak_dbm", "average_dbm", "test_duty_cycle")),
+        **powers,
+        "tune_up_db": source.tune_up_db if source.max_tune_up_dbm is None else None,
+        "max_tune_up_dbm": source.max_tune_up_dbm,
+        "gain_dbi": source.chain_gains_dbi[index] if source.chain_gains_dbi else source.gain_dbi,
+        **(several if source.chain_gains_dbi else {}),
+        "cable_loss_db": source.cable_loss_db,
+        "duty_cycle": source.duty_cycle,
+        "distance_cm": source.distance_cm,
+        "population": source.population,
+        "extremity": source.extremity,
+        "declared": source.declared,
+    }
+
+
+def trace_csv(trace: StoredTrace, simulated: bool) -> bytes:
+    axis = "frequency_mhz" if trace.settings["span_mhz"] else "time_ms"
+    notes = [
+        *([summary.SIMULATED] if simulated else []),
+        " ".join(f"{key}={value}" for key, value in trace.settings.items()),
+    ]
+    head = "".join(f"# {note}\n" for note in notes) + f"{axis},input_dbm\n"
+    return head.encode() + _lines_for(trace.extent) % tuple(trace.levels_dbm)
+
+
+@lru_cache(maxsize=64)
+def _lines_for(extent: tuple[float, float, int]) -> bytes:
+    """With a place for each level. A run has thousands of traces, and few axes."""
+    return b"%.10g,%%.3f\n" * extent[2] % tuple(axis_of(*extent))
+
+
+def _groups(data: dict[str, Any]) -> Rows:
+    return [{**group, "radios": " + ".join(group["radios"])} for group in data["simultaneous"]]
+
+
+def _marked(rows: Iterable[dict[str, Any]], assessment: Assessment) -> Rows:
+    """On every row, so that no part cut from it looks like more than it is."""
+    marks = {"overall_verdict": assessment.verdict, "simulated": "SIMULATED" if assessment.simulated else False}
+    return [row | marks for row in rows]
+
+
+def figures_csv(assessment: Assessment) -> bytes:
+    data = result_data(assessment)
+    groups = [{"radio": group.pop("radios"), "mode": "together"} | group for group in _groups(data)]
+    missing = [{"radio": label, "verdict": MISSING} for label in assessment.missing]
+    return _csv(_marked([*data["results"], *groups, *missing], assessment))
+
+
+def figures_xlsx(assessment: Assessment) -> bytes:
+    import openpyxl
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    data = result_data(assessment)
+    notes = [
+        ("verdict", summary.headline(assessment)),
+        *([("simulated", summary.SIMULATED)] if assessment.simulated else []),
+    ]
+    notes += [("device", assessment.device.name)] if assessment.device else []
+    notes += [
+        (kind, text)
+        for kind, key in (("warning", "warnings"), ("default", "defaults"), ("missing", "missing"))
+        for text in data[key]
+    ]
+    tables = {
+        "Results": _marked(data["results"], assessment),
+        "Simultaneous": _marked(_groups(data), assessment),
+        "Points": _marked(data["points"], assessment),
+        "Summary": [{"item": item, "text": text} for item, text in notes],
+    }
+    book = openpyxl.Workbook(write_only=True)
+    for title, rows in tables.items():
+        if not rows:
+            continue
+        sheet = book.create_sheet(title)
+        sheet.freeze_panes = "A2"
+        for number, key in enumerate(rows[0], 1):
+            longest = max(len(row[key]) if isinstance(row[key], str) else 10 for row in rows[:200])
+            sheet.column_dimensions[get_column_letter(number)].width = min(120, max(len(key), longest) + 3)
+        for number, values in enumerate([list(rows[0]), *(row.values() for row in rows)]):
+            cells = [WriteOnlyCell(sheet, value) for value in values]
+            for cell in cells:
+                cell.data_type = "s" if isinstance(cell.value, str) else cell.data_type
+                if number == 0:
+                    cell.font = Font(bold=True)
+            sheet.append(cells)
+    file = io.BytesIO()
+    book.save(file)
+    return file.getvalue()

@@ -1,0 +1,1 @@
+"""What the exhibit says: its sections, each a function from an assessment to blocks."""

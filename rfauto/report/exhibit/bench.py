@@ -1,0 +1,77 @@
+"""How a run was measured: equipment, path loss and methods."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from rfauto.record.entries import Record
+from rfauto.report.exhibit.blocks import Block, Heading, Paragraph, table
+from rfauto.report.printing import NONE, decibels
+
+_METHODS = {
+    "AVGPM": "power meter, continuous signal (AVGPM)",
+    "AVGPM, stated duty": "power meter, raised by the stated duty cycle (AVGPM)",
+    "AVGPM-G": "power meter, mean over whole bursts (AVGPM-G)",
+    "PKPM1": "peak power meter (PKPM1)",
+    "AVGSA-1": "band power, continuous signal (AVGSA-1)",
+    "AVGSA-2": "band power, raised by the measured duty cycle (AVGSA-2)",
+    "AVGSA-3": "band power of a max hold (AVGSA-3)",
+    "integrated band power": "integrated band power, which reads high",
+}
+_FIRST_METHODS = _METHODS | {"AVGPM-G": "power meter, gated to the burst (AVGPM-G)"}
+
+
+def equipment(record: Record) -> Iterator[Block]:
+    used = list(dict.fromkeys(one for session in record.sessions for one in session.equipment))
+    taken = [(point, planned, measurement) for point, planned, measurement in record.points if measurement]
+    if not used and not taken:
+        return
+    yield Heading("Equipment and methods")
+    if used:
+        fields = [[*map(str.strip, one.identity.split(",", 3)), "", "", ""] for one in used]
+        text = {
+            "Equipment": [one.kind.capitalize() for one in used],
+            "Maker": [field[0] for field in fields],
+            "Model": [field[1] for field in fields],
+            "Sensor": [
+                one.sensor if one.sensor and one.sensor != field[1] else ""
+                for one, field in zip(used, fields, strict=True)
+            ],
+            "Serial number": [field[2] for field in fields],
+            "Firmware": [field[3] for field in fields],
+            "Calibration due": [one.calibration_due or (NONE if one.kind == "switch" else "not given") for one in used],
+        }
+        yield table("Equipment used", text, {})
+    losses_db: dict[tuple[str, str], list[float]] = defaultdict(list)
+    methods: dict[tuple[str, str, str], dict[str, None]] = defaultdict(dict)
+    for point, planned, measurement in taken:
+        chain = point.transmission.chain
+        losses_db[point.radio + (f", chain {chain}" if chain else ""), planned.loss_from or "none given"].append(
+            measurement.loss_db
+        )
+        known = _METHODS if measurement.method_edition > 1 else _FIRST_METHODS
+        names = (known.get(name, name) for name in (measurement.average_method, measurement.peak_method or NONE))
+        methods[point.radio, next(names), next(names)][point.mode] = None
+    if not taken:
+        return
+    spans = [" to ".join(dict.fromkeys(map(decibels, (min(found), max(found))))) for found in losses_db.values()]
+    text = {"Port": [port for port, _ in losses_db], "From": [origin for _, origin in losses_db]}
+    yield table("Path loss added back", text, {"Loss (dB)": spans})
+    radios, averages, peaks = map(list, zip(*methods, strict=True))
+    text = {
+        "Radio": radios,
+        "Modes": [", ".join(modes) for modes in methods.values()],
+        "Average": averages,
+        "Peak": peaks,
+    }
+    yield table("Methods, as named in ANSI C63.10", text, {})
+    if on_a_meter := dict.fromkeys(point.radio for point, _, measurement in taken if measurement.on_a_meter):
+        some = "" if all(one.on_a_meter for point, _, one in taken if point.radio in on_a_meter) else "some points of "
+        yield Paragraph(
+            f"Frequency was not measured for {some}{', '.join(on_a_meter)}: a power meter cannot see a wrong channel. "
+            "The frequencies given are those that the radio was set to."
+        )
+    if record.failed_attempts:
+        count = len(record.failed_attempts)
+        yield Paragraph(
+            f"Attempts that ended in a bench fault, and are in the record of the run but not here: {count}.", "note"
+        )

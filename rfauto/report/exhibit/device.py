@@ -1,0 +1,157 @@
+"""What was evaluated: its class, its antennas, and its power."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from rfauto.assessment.verdict import AssessedRow, Assessment
+from rfauto.exposure import Source
+from rfauto.exposure.gain import GAIN_FORMULAS
+from rfauto.record.entries import Record
+from rfauto.report import printing
+from rfauto.report.exhibit.blocks import Block, Facts, Heading, Paragraph, Plot, Series, table
+from rfauto.report.printing import NONE, decibels, plain
+
+_MOST_PLOTTED_MODES = 24
+POPULATIONS = {"general": "general population (uncontrolled)", "occupational": "occupational (controlled)"}
+
+
+def classification(assessment: Assessment) -> Iterator[Block]:
+    yield Heading("Classification")
+    radios: dict[tuple[float, str, bool], dict[str, None]] = defaultdict(dict)
+    for row in assessment.rows:
+        radios[row.source.distance_cm, row.source.population, row.source.extremity][row.source.radio] = None
+    for (distance_cm, population, extremity), names in sorted(radios.items())[:12]:
+        subject = "The device" if len(radios) == 1 else f"For {', '.join(names)}, the device"
+        if distance_cm < 20:
+            part = "an extremity" if extremity else "the body"
+            why = f"is portable: its antenna is used {plain(distance_cm)} cm from {part}, closer than 20 cm"
+        else:
+            why = f"is mobile: in normal use its antenna stays at least {plain(distance_cm)} cm from people"
+        is_fcc = assessment.evaluation and "FCC" in assessment.evaluation.regulators
+        citation = f" (47 CFR 2.{1093 if distance_cm < 20 else 1091})" if is_fcc else ""
+        yield Paragraph(f"{subject} {why}{citation}. The limits for {POPULATIONS[population]} exposure apply.")
+
+
+def antennas(assessment: Assessment) -> Iterator[Block]:
+    yield Heading("Antennas and tune-up")
+    modes: dict[tuple[str, ...], dict[str, None]] = defaultdict(dict)
+    for source in (row.source for row in assessment.rows):
+        key = (
+            source.radio + (" (declared)" if source.declared else ""),
+            source.antenna or "",
+            " / ".join(map(decibels, source.chain_gains_dbi)) or decibels(source.gain_dbi),
+            f"{decibels(source.antenna_gain_dbi)} ({source.correlation})" if source.chain_gains_dbi else NONE,
+            decibels(source.cable_loss_db or None),
+            _tune_up(source),
+            plain(source.duty_cycle if source.duty_cycle < 1 else None),
+        )
+        modes[key][source.mode or ""] = None
+    radio, antenna, *figures = map(list, zip(*modes, strict=True))
+    headers = ("Gain (dBi)", "Directional gain (dBi)", "Cable loss (dB)", "Tune-up", "Inherent duty cycle")
+    text = {"Radio": radio, "Antenna": antenna, "Modes": [", ".join(filter(None, names)) for names in modes.values()]}
+    yield table("Antennas, as declared by the applicant", text, dict(zip(headers, figures, strict=True)))
+    correlations = dict.fromkeys(row.source.correlation for row in assessment.rows if row.source.chain_gains_dbi)
+    if correlations:
+        yield Paragraph(
+            "Chains that transmit at once are summed in mW, and take the directional gain of KDB 662911 D01, "
+            "for N antennas of gain Gk and NSS spatial streams.",
+            leads_in=True,
+        )
+        yield Facts([(f"Signals: {name}", GAIN_FORMULAS[name]) for name in correlations])
+
+
+def _tune_up(source: Source) -> str:
+    if source.max_tune_up_dbm is not None:
+        return f"up to {decibels(source.max_tune_up_dbm)} dBm" + (" a chain" if source.chain_powers_dbm else "")
+    return f"+{decibels(source.tune_up_db)} dB" if source.tune_up_db else "none"
+
+
+def power(assessment: Assessment) -> Iterator[Block]:
+    yield Heading("Output power")
+    rows = assessment.rows
+    if assessment.record and assessment.record.plan.points:
+        yield from _measured(assessment.record)
+        rows = [row for row in rows if row.source.declared]
+    if rows:
+        yield _given(rows, "Declared power, not measured here" if assessment.record else "Power, as given")
+    if plot := _power_plot([row for row in assessment.rows if not row.missing and not row.source.declared]):
+        yield plot
+
+
+def _measured(record: Record) -> Iterator[Block]:
+    yield Paragraph(
+        "The radio was put into its test mode on each channel below, and its power was measured at the antenna port, "
+        "with the loss of the path added back. The average is taken while it transmits, so the duty cycle of the test "
+        "mode does not lower it.",
+        leads_in=True,
+    )
+    for radio, planned in record.plan.radios.items():
+        entries = [(point, taken) for point, _, taken in record.points if point.radio == radio]
+        points, taken = [point for point, _ in entries], [measurement for _, measurement in entries]
+        text = {"Mode": [point.mode for point in points], "Antenna": [point.antenna for point in points]}
+        figures = {
+            "Chain": [plain(point.transmission.chain) for point in points],
+            "Channel": [plain(point.transmission.channel) for point in points],
+            "Frequency (MHz)": [plain(point.transmission.frequency_mhz) for point in points],
+            f"Setting ({planned.power_unit})": [plain(point.transmission.power_setting) for point in points],
+            "Test duty (%)": [
+                f"{100 * one.test_duty_cycle:.1f}" if one and one.test_duty_cycle else NONE for one in taken
+            ],
+            "Peak (dBm)": [decibels(one.peak_dbm if one else None) for one in taken],
+            "Average (dBm)": [decibels(one.average_dbm) if one else "missing" for one in taken],
+        }
+        yield table(f"Conducted power of {radio}", text, figures)
+        if any(one and one.peak_dbm is None for one in taken):
+            yield Paragraph("No peak is given where the sensor measures none, or is too slow for the signal.", "note")
+
+
+def _given(rows: list[AssessedRow], caption: str) -> Block:
+    sources = [row.source for row in rows]
+
+    def column(values: list[float | None]) -> list[str]:
+        return [NONE if row.missing else decibels(value) for row, value in zip(rows, values, strict=True)]
+
+    text = {
+        "Radio": [source.radio for source in sources],
+        "Mode": [source.mode or "" for source in sources],
+        "Antenna": [source.antenna or "" for source in sources],
+    }
+    conducted = [None if row.power_kind in ("peak", "average") else row.source.conducted_dbm for row in rows]
+    figures = {
+        "Frequency (MHz)": [printing.frequency(source) for source in sources],
+        "Conducted (dBm)": column(conducted),
+        "Peak (dBm)": column([row.peak_dbm for row in rows]),
+        "Average (dBm)": column([row.average_dbm for row in rows]),
+        "EIRP (dBm)": column([source.eirp_dbm for source in sources]),
+        "With tune-up (dBm)": ["missing" if row.missing else decibels(row.source.tuned_dbm) for row in rows],
+    }
+    return table(caption, text, figures)
+
+
+def _power_plot(rows: list[AssessedRow]) -> Plot | None:
+    groups: dict[tuple[str | None, ...], list[AssessedRow]] = defaultdict(list)
+    for row in rows:
+        groups[row.source.radio, row.source.mode, row.source.antenna].append(row)
+    if len(rows) < 6 or not 2 <= len(groups) <= _MOST_PLOTTED_MODES:
+        return None
+    series = {label: Series(label, [], []) for label in ("Peak", "Average", "Conducted")}
+    for place, group in enumerate(groups.values()):
+        for index, row in enumerate(sorted(group, key=lambda row: row.source.frequency_mhz)):
+            levels = {"Peak": row.peak_dbm, "Average": row.average_dbm}
+            for label, dbm in (
+                levels if set(levels.values()) != {None} else {"Conducted": row.source.conducted_dbm}
+            ).items():
+                if dbm is not None:
+                    series[label].x.append(place + 0.7 * ((index + 0.5) / len(group) - 0.5))
+                    series[label].y.append(dbm)
+    several_radios, several_antennas = (
+        len({key[0] for key in groups}) > 1,
+        len({key[:2] for key in groups}) < len(groups),
+    )
+    labels = [
+        "\n".join(filter(None, (radio if several_radios else None, mode, antenna if several_antennas else None)))
+        for radio, mode, antenna in groups
+    ]
+    shown = [one for one in series.values() if one.x]
+    caption = "Power by mode, with its channels from low to high"
+    return Plot(caption, "power", "", "Conducted power (dBm)", shown, groups=labels) if shown else None

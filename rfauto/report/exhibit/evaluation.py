@@ -1,0 +1,112 @@
+"""One section for each rule: its limits, every row, the worst cases, and the sums."""
+
+from collections.abc import Iterator
+
+from rfauto.assessment.verdict import Assessment
+from rfauto.exposure import RULES, GroupResult, Result
+from rfauto.exposure.limit_tables import LIMIT_TABLES
+from rfauto.report import printing, summary
+from rfauto.report.exhibit import working
+from rfauto.report.exhibit.blocks import Block, Facts, Heading, Paragraph, Plot, Series, table
+from rfauto.report.exhibit.limits import LIMITS
+from rfauto.report.printing import NONE, decibels, plain, significant
+
+_MOST_PLOTTED_RADIOS = 8
+_SUMS = {
+    "fcc-sar-exclusion": (
+        "Each portable radio enters with its estimated SAR over the SAR limit (4.3.2: the unrounded value / 7.5, or "
+        "0.4 W/kg beyond 50 mm, over 1.6 W/kg; for an extremity 18.75, 1.0 and 4). A mobile one enters with its MPE "
+        "ratio."
+    ),
+    "fcc-exemption": "",
+}
+_USUAL_SUM = "Each radio enters with its worst ratio to its own limit."
+
+
+def by_rule(assessment: Assessment) -> Iterator[Block]:
+    if (evaluation := assessment.evaluation) is None:
+        return
+    power_kinds = {id(row.source): row.power_kind for row in assessment.rows}
+    deciding = summary.deciding_results(evaluation)
+    for rule in evaluation.rules:
+        results = [result for result in evaluation.results if result.rule == rule]
+        groups = [group for group in evaluation.simultaneous if group.rule == rule]
+        yield Heading(RULES[rule].title)
+        yield from LIMITS[rule](results)
+        if len(results) > 1:
+            yield _results_table(results)
+        for result in (one for one in deciding if one.rule == rule):
+            title = "Worst case" if result.worst else "A further case"
+            yield Heading(f"{title} of {result.source.radio}: {printing.case_of(result)}", 2)
+            yield Facts(working.steps(result, power_kinds[id(result.source)]))
+        for group in groups:
+            yield from _together(group)
+        if len(results) > 1 and (plot := _distance_plot([result for result in results if result.worst], groups)):
+            yield plot
+
+
+def _results_table(results: list[Result]) -> Block:
+    sources, lines = [result.source for result in results], [summary.result_line(result) for result in results]
+    rule, units = results[0].rule, {line.unit for line in lines}
+    unit = f" ({lines[0].unit})" if len(units) == 1 and lines[0].unit else ""
+
+    def with_unit(figures: list[str]) -> list[str]:
+        return [
+            f"{figure} {line.unit if len(units) > 1 else ''}".strip()
+            for figure, line in zip(figures, lines, strict=True)
+        ]
+
+    def if_it_varies(cells: list[str]) -> list[str]:
+        return cells if len(set(cells)) > 1 else [""] * len(cells)
+
+    several_antennas = len({(source.radio, source.antenna) for source in sources}) > len(
+        {source.radio for source in sources}
+    )
+    text = {
+        "Radio": if_it_varies([source.radio for source in sources]),
+        "Mode": [(source.mode or "") + (" (declared)" if source.declared else "") for source in sources],
+        "Antenna": [(source.antenna or "") * several_antennas for source in sources],
+    }
+    name = "Density" if rule in LIMIT_TABLES else "Value (unrounded)" if "" in units else "Value"
+    figures = {
+        "f (MHz)": [f"{result.frequency_mhz:.6g}" for result in results],
+        "P (mW)": [significant(source.power_mw) for source in sources],
+        "Gain (dBi)": [decibels(source.antenna_gain_dbi) if RULES[rule].uses_gain else NONE for source in sources],
+        "R (cm)": if_it_varies([plain(source.distance_cm) for source in sources]),
+        "Route": [working.ROUTES.get(result.route or "", "") for result in results],
+        f"{name}{unit}": with_unit([line.value for line in lines]),
+        f"Limit{unit}": with_unit([line.limit for line in lines]),
+        "Safe at (cm)": [printing.distance_up(result.safe_distance_cm) for result in results],
+        "Result": [line.verdict for line in lines],
+    }
+    distance = f" at {plain(sources[0].distance_cm)} cm" if len({source.distance_cm for source in sources}) == 1 else ""
+    marked = [index for index, result in enumerate(results) if result.worst]
+    return table(f"Every mode and channel{distance}, with each radio's worst case marked", text, figures, marked)
+
+
+def _together(group: GroupResult) -> Iterator[Block]:
+    yield Heading(f"Together: {', '.join(group.radios)}", 2)
+    if explanation := _SUMS.get(group.rule, _USUAL_SUM):
+        yield Paragraph(explanation, leads_in=True)
+    line = summary.group_line(group)
+    steps = (
+        [("Sum", f"{' + '.join(map(significant, group.terms))} = {line.value}, where 1 is allowed")]
+        if group.terms
+        else []
+    )
+    if group.safe_distance_cm is not None:
+        steps.append(("Safe distance", f"the sum reaches 1 at {printing.distance_up(group.safe_distance_cm)} cm"))
+    yield Facts([*steps, ("Result", f"{line.verdict}. {printing.spelled_out(group.note)}".strip())])
+
+
+def _distance_plot(worst: list[Result], groups: list[GroupResult]) -> Plot | None:
+    curves = [(one.source.radio, one.safe_distance_cm) for one in worst if one.verdict != "not-applicable"]
+    curves += [(" + ".join(one.radios), one.safe_distance_cm) for one in groups if one.verdict != "not-applicable"]
+    safe_cm = {label: distance_cm for label, distance_cm in curves if distance_cm}
+    if not 0 < len(safe_cm) <= _MOST_PLOTTED_RADIOS:
+        return None
+    judged_cm = sorted({result.source.distance_cm for result in worst})
+    ends_cm = [min(*safe_cm.values(), *judged_cm) / 2, max(*safe_cm.values(), *judged_cm) * 3]
+    series = [Series(label, ends_cm, [(safe / end) ** 2 for end in ends_cm]) for label, safe in safe_cm.items()]
+    caption = "Predicted exposure against distance, for the worst cases. Inside 20 cm the prediction decides nothing"
+    return Plot(caption, "distance", "Distance (cm)", "Ratio to the limit", series, at_x=judged_cm)

@@ -1,0 +1,130 @@
+"""The traces of a run, and the analyzer's own pictures of them."""
+
+import base64
+import io
+from collections.abc import Callable, Hashable, Iterator
+
+from rfauto.model.points import Point
+from rfauto.record.entries import Measurement, Record, StoredTrace
+from rfauto.report.exhibit.blocks import Block, Heading, Paragraph, Picture, Plot, Series
+from rfauto.report.printing import plain
+
+_TITLES = {"time": "Zero span", "average": "Average", "peak": "Peak"}
+_LARGEST_PICTURE = (1600, 1200)
+
+
+def traces(record: Record, *, every_point: bool) -> Iterator[Block]:
+    """Power against time for each mode, since each has bursts of its own; the spectra for each radio."""
+    points = [(point, taken) for point, _, taken in record.points if taken and (taken.traces or taken.screenshots)]
+    if not points:
+        return
+    of_modes = _strongest(points, lambda point: (point.radio, point.mode))
+    of_radios = _strongest(points, lambda point: point.radio)
+    text = "Levels are at the radio's port, with the loss of the path added back."
+    if any("time" in taken.traces for _, taken in points):
+        text += " The dashed line is the average while transmitting."
+        text += "" if every_point else " Power against time is that of each mode's strongest point."
+    if not every_point and any(taken.traces.keys() - {"time"} for _, taken in points):
+        text += " The spectra are those of each radio's strongest point."
+    yield Heading("Traces")
+    yield Paragraph(text, leads_in=True)
+    for point, taken in points:
+        whole = every_point or point in of_radios
+        names = [
+            name
+            for name in dict.fromkeys([*taken.traces, *taken.screenshots])
+            if whole or (name == "time" and point in of_modes)
+        ]
+        if names:
+            yield Heading(point.label, 2)
+        for name in names:
+            if name in taken.traces:
+                yield plot_of(taken, name)
+            if name in taken.screenshots:
+                yield _screenshot(taken.screenshots[name], _title(name))
+
+
+def _strongest(points: list[tuple[Point, Measurement]], group: Callable[[Point], Hashable]) -> set[Point]:
+    """The first of equals."""
+    strongest: dict[Hashable, Point] = {}
+    for point, _ in sorted(points, key=lambda pair: -pair[1].average_dbm):
+        strongest.setdefault(group(point), point)
+    return set(strongest.values())
+
+
+def plot_of(taken: Measurement, name: str) -> Plot:
+    trace = taken.traces[name]
+    series = [Series(name, trace.axis, [level_dbm + taken.loss_db for level_dbm in trace.levels_dbm])]
+    if trace.settings["span_mhz"]:
+        return Plot(f"{_title(name)}: {_sweep(trace)}", "spectrum", "Frequency (MHz)", "Level (dBm)", series)
+    if taken.on_a_meter:
+        caption = f"Power against time: {_timing(taken)}. {_capture(taken, trace)}"
+    else:
+        caption = f"{_title(name)}: {_timing(taken)}. {_sweep(trace)}"
+        if float(trace.settings["rbw_mhz"]) < 2 * taken.settings.get("occupied_mhz", 0):
+            caption += ". This RBW passes only part of the signal, so the trace lies below the average"
+    return Plot(caption, "time", "Time (ms)", "Level (dBm)", series, average_dbm=taken.average_dbm)
+
+
+def _title(name: str) -> str:
+    return _TITLES.get(name, name.capitalize())
+
+
+def _time(seconds: float) -> str:
+    scale, unit = (1e6, "µs") if seconds < 1e-3 else (1e3, "ms") if seconds < 1 else (1, "s")
+    return f"{seconds * scale:.4g} {unit}"
+
+
+def _timing(taken: Measurement) -> str:
+    settings, duty_cycle = taken.settings, taken.test_duty_cycle
+    if "burst_s" not in settings and duty_cycle in (1, None):
+        return "no gaps"
+    parts = [f"bursts of {_time(settings['burst_s'])}"] if "burst_s" in settings else []
+    parts += [f"period {_time(settings['period_s'])}"] if "period_s" in settings else []
+    return ", ".join(parts + ([f"duty cycle {100 * duty_cycle:.3g} %"] if duty_cycle else []))
+
+
+def _capture(taken: Measurement, trace: StoredTrace) -> str:
+    text = f"{float(trace.settings['points']):g} points in {_time(float(trace.settings['time_s']))}"
+    if bursts := taken.settings.get("bursts"):
+        count = taken.settings.get("traces", 1)
+        text += f"; the average is over {bursts:g} whole burst{'s' * (bursts != 1)}"
+        text += f" ({count:g} traces taken)" if count > 1 else ""
+    return text
+
+
+def _sweep(trace: StoredTrace) -> str:
+    numbers = {key: value for key, value in trace.settings.items() if not isinstance(value, str)}
+    sweeps = (
+        "one sweep"
+        if numbers["count"] == 1
+        else f"{str(trace.settings['trace_mode']).replace('-', ' ')} of {numbers['count']:g}"
+    )
+    kind = f", {str(trace.settings['sweep_type']).replace('fft', 'FFT')}" if trace.settings.get("sweep_type") else ""
+    return (
+        f"RBW {plain(numbers['rbw_mhz'])} MHz, VBW {plain(numbers['vbw_mhz'])} MHz, "
+        f"{str(trace.settings['detector']).replace('rms', 'RMS')} detector, {numbers['points']:g} points in "
+        f"{plain(numbers['time_s'] * 1000)} ms{kind}, {sweeps}, reference level {numbers['reference_dbm']:g} dBm, "
+        f"attenuation {numbers['attenuation_db']:g} dB"
+    )
+
+
+def _screenshot(png_base64: str, title: str) -> Block:
+    """Written anew, so that no renderer meets what the instrument sent."""
+    from PIL import Image
+
+    png = io.BytesIO()
+    try:
+        with Image.open(io.BytesIO(base64.b64decode(png_base64)), formats=["PNG"]) as image:
+            picture = image.convert("RGB")
+        picture.thumbnail(_LARGEST_PICTURE)
+        picture.info.clear()
+        picture.save(png, "PNG")
+    except Exception:  # Pillow fails in another way for each kind of damage
+        return Paragraph(f"{title}: the picture of the analyzer's screen is damaged, and is left out.", "note")
+    return Picture(
+        f"{title}, on the analyzer's screen. Its levels are at the instrument's input, without the loss of the path "
+        "and the duty correction",
+        png.getvalue(),
+        min(0.62, 0.45 * picture.width / picture.height),
+    )

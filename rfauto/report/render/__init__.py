@@ -1,0 +1,1 @@
+"""The blocks of an exhibit as HTML, PDF and Word."""

@@ -1,1 +1,0 @@
-"""The sections of the exhibit, each a function from an assessment to blocks."""

@@ -1,0 +1,88 @@
+"""What a run or a resume starts from, and what it writes into the record."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+
+from rfauto.drivers.links.wire_log import WireLog
+from rfauto.errors import StorageError
+from rfauto.record.entries import (
+    AttemptEntry,
+    EndEntry,
+    Entry,
+    Equipment,
+    Measurement,
+    PlanEntry,
+    RetakeEntry,
+    SessionEntry,
+    WarningEntry,
+)
+from rfauto.record.writer import RecordWriter
+from rfauto.sequencer.measurements import Unit
+from rfauto.sequencer.plan import Step
+
+
+@dataclass(frozen=True, kw_only=True)
+class Start:
+    """Where a run or a resume starts from."""
+
+    folder: Path
+    unit: Unit
+    plan_entry: PlanEntry | None  # to be recorded, unless the record's own still holds
+    allow_expired_calibration: bool = False
+    taken: dict[str, Measurement] = field(default_factory=dict)
+    retake: tuple[str, ...] = ()
+    may_be_on: frozenset[str] = frozenset()
+    overrides: tuple[str, ...] = ()
+    check_equipment: Callable[[list[Equipment]], list[str]] = lambda _: []  # raises, or returns overrides
+    before_recording: Callable[[], None] = lambda: None
+
+
+class Recorder:
+    def __init__(self, start: Start, log: WireLog) -> None:
+        self._start, self._log = start, log
+        self._writer: RecordWriter | None = None
+
+    @property
+    def begun(self) -> bool:
+        return self._writer is not None
+
+    def begin(self, simulated: bool, equipment: tuple[Equipment, ...], overrides: list[str]) -> None:
+        start, writer = self._start, RecordWriter(self._start.folder)
+        session = SessionEntry(
+            simulated=simulated, **asdict(start.unit), equipment=equipment, overrides=tuple(overrides)
+        )
+        retake = RetakeEntry(keys=start.retake, reason="The operator asked for it.") if start.retake else None
+        start.before_recording()
+        for entry in (start.plan_entry, session, retake):
+            if entry:
+                writer.append(entry)
+                self._writer = writer
+        self._log.path = start.folder / "wire.log"
+
+    def point(self, measurement: Measurement) -> None:
+        self._append(measurement)
+
+    def failed_attempt(self, step: Step, attempt: int, fault: str) -> None:
+        self._append(AttemptEntry(key=step.key, label=step.point.label, attempt=attempt, fault=fault))
+
+    def warning(self, text: str) -> None:
+        self._append(WarningEntry(text=text))
+
+    def seen_silent(self, radio: str) -> None:
+        """An instrument has borne out its stop, and so that it obeyed for the points before."""
+
+    def seen_disobeying(self, radio: str, keys: tuple[str, ...]) -> None:
+        """Its points since it was last seen silent no longer count."""
+        self._append(RetakeEntry(keys=keys, reason="The radio did not stop, so it may not have obeyed before."))
+
+    def end(self, fault: str | None, left_on: tuple[str, ...]) -> None:
+        if self.begun:
+            with suppress(StorageError):  # a record with no end counts as killed, which is the careful reading
+                self._append(EndEntry(fault=fault, left_on=left_on))
+
+    def _append(self, entry: Entry) -> None:
+        assert self._writer
+        self._writer.append(entry)
+        self._log.flush()

@@ -1,0 +1,1 @@
+"""The files that set a run up: sequence, bench, profile and lab."""

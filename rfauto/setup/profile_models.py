@@ -1,0 +1,167 @@
+"""The format of a profile: what one model of instrument, or one radio firmware, is and can do."""
+
+import re
+from typing import Annotated, ClassVar, Literal
+
+from pydantic import Field
+
+from rfauto.files.yaml_sections import Dbm, Format, Pattern, Positive, Section, Text, short_for
+from rfauto.model.modes import MODES
+
+PLACEHOLDER = re.compile(r"\{(\w+)\}")
+
+
+class Profile(Section):
+    format: Format
+    description: Text | None = None
+    checked_against: Text | None = None
+
+
+class Input(Section):
+    """An RF input: a power sensor, or the front end of an analyzer."""
+
+    from_mhz: Positive
+    to_mhz: Positive
+    min_dbm: Dbm
+    max_dbm: Dbm
+    video_bandwidth_mhz: Positive | None = Field(None, description="Left out: it measures no peak.")
+    min_trigger_dbm: Dbm | None = Field(None, description="Left out: it cannot find bursts.")
+    sample_noise_uw: Positive | None = Field(None, description="Of one sample. Left out: a fifth of min_trigger_dbm.")
+    video_steps: dict[Literal["LOW", "MED", "HIGH"], tuple[Positive, Positive]] = Field(
+        {}, description="The MHz of each video setting, and its factor on the noise. Left out: the widest is used."
+    )
+    zero_uw: Positive | None = Field(None, description="What a zero leaves. Left out: a twentieth of min_dbm.")
+    max_peak_dbm: Dbm | None = Field(None, description="For the envelope, on a sensor that reads only averages.")
+    upper_path_from_dbm: Dbm | None = Field(None, description="Where a sensor with two paths changes between them.")
+    cw_only_above_dbm: Dbm | None = Field(None, description="Above this it misreads an envelope that varies.")
+    needs_reference: bool = Field(False, description="It must be calibrated on the meter's 1 mW reference.")
+    needs_table: bool = Field(False, description="Its calibration factors are in a table of the meter.")
+
+
+class Sensors(Section):
+    format: Format
+    sensors: dict[Text, Input]
+
+
+class ScpiProfile(Profile):
+    identity: Pattern = Field(description="Found in the reply to *IDN?, in any case.")
+    example_identity: Text = Field(description="Maker and model as *IDN? gives them. The simulator answers with it.")
+
+
+class MeterProfile(ScpiProfile):
+    kind: Literal["meter"]
+    driver: Literal["keysight", "nrp"]
+    channels: int = Field(1, ge=1, le=4)
+    average_only: bool = Field(False, description="Whatever its sensor could do.")
+    usual_sensor: Text | None = Field(None, description="Left out: the instrument is itself the sensor.")
+    sensors: dict[Text, Input] = Field({}, description="Beyond the shipped ones.")
+
+
+class AnalyzerProfile(ScpiProfile):
+    kind: Literal["analyzer"]
+    driver: Literal["keysight-x", "rohde-schwarz"]
+    input: Input
+    max_rbw_mhz: Positive
+    max_attenuation_db: int = Field(ge=10)
+    noise_bandwidth_ratio: float = Field(ge=1, le=1.3, description="The RBW filter's noise bandwidth over its RBW.")
+    max_vbw_mhz: Positive = 10
+    max_reference_dbm: Dbm = 30
+    max_mixer_dbm: Dbm = Field(-10, description="The reference level less the attenuation is kept at or under this.")
+    min_swept_rbw_mhz: Positive | None = Field(None, description="Under this it uses FFT, whatever it is told.")
+
+
+class SwitchProfile(Profile):
+    kind: Literal["switch"]
+    driver: Literal["minicircuits", "scpi-route"]
+    identity: Pattern
+    example_identity: Text
+    throws: Literal["2", "4"] | None = Field(None, json_schema_extra={"enum": [2, 4], "anyOf": [{"type": "integer"}]})
+    settle_ms: float = Field(30, ge=0, le=60_000)
+
+
+class RadioProfile(Profile):
+    baud: int = Field(115_200, gt=0, le=100_000_000)
+    rtscts: bool = False
+    dtr: bool = True
+    rts: bool = True
+    settle_ms: float = Field(50, ge=0, le=600_000, description="From the last start command to a steady signal.")
+    timeout_s: float = Field(2, gt=0, le=600, description="For the reply to one command.")
+    power_unit: Text = "dBm"
+    power_range: tuple[float, float] | None = None
+    power_step: Positive | None = None
+    continuous: bool = Field(False, description="Its test mode transmits without gaps.")
+
+
+class FirmwareProfile(RadioProfile):
+    """A radio that has a driver of its own."""
+
+    kind: Literal["radio"]
+    driver: Literal["dtm", "hci-le", "hci-infineon", "manual"]
+    modes: list[Text] = Field([], description="Left out: any mode.")
+    needs_power_setting: bool = False
+    command_gap_ms: float = Field(0, ge=0, le=10_000, description="From a reply to the next command.")
+
+
+class Command(Section):
+    send: Text
+    expect: Text | None = Field(None, description="Text that must come, before the prompt or after it.")
+    reports_power: Pattern | None = Field(None, description="Its first group is the power that the radio applied.")
+    may_fail: bool = False
+
+
+Commands = list[Annotated[Command, short_for("send", str | Command)]]
+
+
+class ConsoleMode(Section):
+    start: Commands | None = Field(None, min_length=1, description="In place of the profile's.")
+    values: dict[Text, Text] = Field({}, description="Further placeholders.")
+    rates: dict[Text, Text] = Field({}, description="What {rate} becomes for each rate. The first is the default.")
+
+
+class ConsoleProfile(RadioProfile):
+    kind: Literal["console"]
+    prompt: str = Field(min_length=1, pattern=r"\S")
+    error: Pattern | None = Field(None, description="A reply line that matches fails the command.")
+    done: Text | None = Field(None, description="A line that ends every good reply.")
+    banner: Pattern | None = Field(None, description="Matches a line that tells of a reboot or a crash.")
+    already_off: Pattern | None = Field(None, description="Matches a refusal to stop that means it was not on.")
+    line_end: Literal["\r\n", "\r", "\n"] = "\r\n"
+    suffix: Text | None = Field(None, description="Added to every command.")
+    most_bytes_at_once: int | None = Field(None, gt=0, description="Longer commands are sent in pieces, 5 ms apart.")
+    reported_power_scale: Positive = Field(1, description="Turns a reported power into the unit of the setting.")
+    setup: Commands = []
+    start: Commands = []
+    stop: Commands = Field(min_length=1)
+    teardown: Commands = Field([], description="Ends any other way of transmitting, and leaves test mode.")
+    modes: dict[Text, ConsoleMode | None] = {}
+
+    PLACEHOLDERS: ClassVar = (
+        *("channel", "frequency_mhz", "frequency_hz", "offset_mhz", "primary_channel", "width_mhz", "rate"),
+        *("power_setting", "power_tenths", "power_sign", "power_size", "chain", "chain_index", "chain_mask"),
+    )
+
+    def mode(self, name: str) -> ConsoleMode:
+        return self.modes.get(name) or ConsoleMode()
+
+    def start_commands(self, mode: str) -> list[Command]:
+        return self.mode(mode).start or self.start
+
+    def placeholders(self, mode: str) -> set[str]:
+        return {name for command in self.start_commands(mode) for name in PLACEHOLDER.findall(command.send)}
+
+
+InstrumentProfile = MeterProfile | AnalyzerProfile
+AnyRadioProfile = FirmwareProfile | ConsoleProfile
+AnyProfile = InstrumentProfile | SwitchProfile | AnyRadioProfile
+
+KINDS: dict[str, type[AnyProfile]] = {
+    "meter": MeterProfile,
+    "analyzer": AnalyzerProfile,
+    "switch": SwitchProfile,
+    "radio": FirmwareProfile,
+    "console": ConsoleProfile,
+}
+
+
+def served_modes(profile: AnyRadioProfile) -> list[str]:
+    return list(profile.modes or MODES)

@@ -1,0 +1,107 @@
+"""Finding a profile: shipped by name, a user's own by path, or by what an instrument says it is."""
+
+import re
+from functools import cache
+from pathlib import Path
+from typing import TypeVar
+
+from rfauto.errors import InputError, did_you_mean
+from rfauto.files.text import Inputs, beside
+from rfauto.files.yaml_sections import Problems, load
+from rfauto.files.yaml_tree import LARGEST_YAML_BYTES
+from rfauto.setup.profile_models import (
+    KINDS,
+    PLACEHOLDER,
+    AnyProfile,
+    ConsoleProfile,
+    Input,
+    InstrumentProfile,
+    MeterProfile,
+    Sensors,
+)
+from rfauto.setup.shipped import shipped_folder
+
+ProfileT = TypeVar("ProfileT", bound=AnyProfile)
+
+
+@cache
+def _shipped_paths() -> dict[str, Path]:
+    return {
+        path.stem: path for path in sorted(shipped_folder("instruments").glob("*.yaml"), key=lambda path: path.stem)
+    }
+
+
+@cache
+def _shipped(name: str) -> AnyProfile:
+    path = _shipped_paths()[name]
+    return _parse(path.read_text(encoding="utf-8"), path)
+
+
+def is_shipped(name: str) -> bool:
+    return name in _shipped_paths()
+
+
+def shipped_profiles(*kinds: type[ProfileT]) -> dict[str, ProfileT]:
+    return {name: profile for name in _shipped_paths() if isinstance(profile := _shipped(name), kinds)}
+
+
+def find_profile(name: str, holder: Path, inputs: Inputs, *kinds: type[ProfileT]) -> ProfileT:
+    """The profile that the file `holder` means by `name`, which must be of one of `kinds`."""
+    path = beside(holder, name)
+    if is_shipped(name):
+        profile = _shipped(name)
+    elif path.suffix.lower() in (".yaml", ".yml") or path.is_file():
+        profile = _parse(inputs.read(path, LARGEST_YAML_BYTES), path)
+    else:
+        raise InputError(f"unknown profile '{name}'. {did_you_mean(name, shipped_profiles(*kinds))}")
+    if not isinstance(profile, kinds):
+        raise InputError(f"'{name}' is a {profile.kind} profile. Choose from: {', '.join(shipped_profiles(*kinds))}.")
+    return profile
+
+
+def profile_by_identity(identity: str) -> InstrumentProfile | None:
+    for name, path in _shipped_paths().items():
+        profile = _shipped(name) if b"identity:" in path.read_bytes() else None  # parsing them all takes 0.2 s
+        if isinstance(profile, InstrumentProfile) and re.search(profile.identity, identity, re.IGNORECASE):
+            return profile
+    return None
+
+
+@cache
+def _shipped_sensors(driver: str) -> dict[str, Input]:
+    path = shipped_folder("instruments") / "sensors" / f"{driver}.yaml"
+    return load(Sensors, path.read_text(encoding="utf-8"), path).sensors
+
+
+def sensors_of(profile: MeterProfile) -> dict[str, Input]:
+    return {name.upper(): sensor for name, sensor in (_shipped_sensors(profile.driver) | profile.sensors).items()}
+
+
+def _parse(text: str, path: Path) -> AnyProfile:
+    problems = Problems()
+    tree = problems.parse(text, path)
+    profile = None
+    if tree is not None and (kind := str(tree.get("kind", ""))) not in KINDS:
+        problems.add(path, tree.key_lines.get("kind", 1), f"unknown kind '{kind}'. {did_you_mean(kind, KINDS)}")
+    elif tree is not None:
+        profile = problems.validate(KINDS[kind], tree, path)
+    if isinstance(profile, ConsoleProfile):
+        _check_commands(profile, path, problems)
+    problems.raise_any()
+    assert profile is not None
+    return profile
+
+
+def _check_commands(profile: ConsoleProfile, path: Path, problems: Problems) -> None:
+    for command in (*profile.setup, *profile.stop, *profile.teardown):
+        if PLACEHOLDER.search(command.send):
+            problems.add(path, command.line(), "only start commands can hold a {placeholder}.")
+    for mode in profile.modes or [""]:
+        known = [*profile.PLACEHOLDERS, *profile.mode(mode).values]
+        if not profile.start_commands(mode) and not profile.damaged:
+            problems.add(path, profile.line("modes"), "'start' is missing. Add the commands that start transmitting.")
+        for command in profile.start_commands(mode):
+            for name in set(PLACEHOLDER.findall(command.send)).difference(known):
+                problems.add(path, command.line(), f"unknown placeholder {{{name}}}. {did_you_mean(name, known)}")
+            if command.reports_power and not re.compile(command.reports_power).groups:
+                problems.add(path, command.line("reports_power"), "reports_power needs (brackets) around the number.")

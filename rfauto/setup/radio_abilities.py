@@ -1,0 +1,84 @@
+"""Whether a radio's profile can send what a sequence asks of it."""
+
+from collections.abc import Iterator
+
+from rfauto.errors import did_you_mean
+from rfauto.model.modes import MODES, Transmission
+from rfauto.setup.profile_models import AnyRadioProfile, ConsoleProfile, served_modes
+from rfauto.setup.sequence_models import ModeEntry
+
+_POWER_PLACEHOLDERS = {"power_setting", "power_tenths", "power_sign", "power_size"}
+_FREQUENCY_PLACEHOLDERS = {"channel", "primary_channel", "frequency_mhz", "frequency_hz", "offset_mhz"}
+
+
+def unknown_mode(name: str, profile: AnyRadioProfile | None) -> str:
+    if profile and name in profile.modes:
+        return f"{name} has no channel plan. Give it channels, each with its frequency_mhz, and bandwidth_mhz."
+    return f"unknown mode '{name}'. {did_you_mean(name, served_modes(profile) if profile else MODES)}"
+
+
+def mode_problems(profile: AnyRadioProfile, modes: list[ModeEntry]) -> Iterator[tuple[ModeEntry, str, str]]:
+    """The mode, key and text of each problem."""
+    console = profile if isinstance(profile, ConsoleProfile) else None
+    for mode in modes:
+        has_frequencies = mode.name in MODES or mode.frequencies_mhz or mode.channels
+        if profile.modes and mode.name not in profile.modes:
+            if has_frequencies:
+                yield mode, "name", f"its profile has no mode '{mode.name}'. {did_you_mean(mode.name, profile.modes)}"
+        elif console and not console.modes and mode.name != modes[0].name:
+            problem = f"its profile has no commands per mode, so '{mode.name}' would be '{modes[0].name}' again."
+            yield mode, "name", f"{problem} Keep one mode, or add `modes` to the profile."
+        elif problem := _rate_problem(profile, mode):
+            yield mode, "rate", problem
+
+
+def _rate_problem(profile: AnyRadioProfile, mode: ModeEntry) -> str:
+    if not isinstance(profile, ConsoleProfile):
+        return f"{mode.name} has no choice of rate. Leave it out." if mode.rate and profile.driver != "manual" else ""
+    rates = profile.mode(mode.name).rates
+    if "rate" not in profile.placeholders(mode.name):
+        return "its profile sets no {rate}. Leave the rate out." if mode.rate else ""
+    if rates and mode.rate and mode.rate not in rates:
+        return f"{mode.name} has no rate '{mode.rate}'. Choose from: {', '.join(rates)}."
+    # Free text goes into a command, where a space or a semicolon could start another one.
+    if not rates and not (mode.rate and mode.rate.isascii() and mode.rate.replace(".", "").replace("_", "").isalnum()):
+        return f"{mode.name} needs a rate of letters, digits and points alone."
+    return ""
+
+
+def power_problem(profile: AnyRadioProfile, transmission: Transmission) -> str:
+    setting = transmission.power_setting
+    if isinstance(profile, ConsoleProfile):
+        needed = bool(profile.placeholders(transmission.mode) & _POWER_PLACEHOLDERS)
+    else:
+        needed = profile.needs_power_setting
+    if setting is None:
+        return f"its profile needs a power_setting, in {profile.power_unit}." if needed else ""
+    low, high = profile.power_range or (setting, setting)
+    if not low <= setting <= high:
+        return f"power_setting {setting:g} is outside this radio's {low:g} to {high:g} ({profile.power_unit})."
+    if profile.power_step and abs(setting / profile.power_step - round(setting / profile.power_step)) > 1e-6:
+        return f"power_setting {setting:g} cannot be sent: this radio takes steps of {profile.power_step:g}."
+    return ""
+
+
+def unsendable_difference(profile: AnyRadioProfile, transmissions: list[Transmission]) -> str:
+    """One waveform must never be filed under several frequencies or power settings."""
+    for mode in {sent.mode for sent in transmissions} if isinstance(profile, ConsoleProfile) else ():
+        assert isinstance(profile, ConsoleProfile)
+        used, same = profile.placeholders(mode), [sent for sent in transmissions if sent.mode == mode]
+        if len({sent.frequency_mhz for sent in same}) > 1 and not used & _FREQUENCY_PLACEHOLDERS:
+            return "its profile sets no {channel} or {frequency_mhz}, so list just the one channel that it sends on."
+        if len({sent.power_setting for sent in same}) > 1 and not used & _POWER_PLACEHOLDERS:
+            return "its profile sets no {power_setting}, so it cannot take several."
+    return ""
+
+
+def channel_problem(profile: AnyRadioProfile, transmission: Transmission) -> str:
+    if isinstance(profile, ConsoleProfile):
+        by_channel = bool(profile.placeholders(transmission.mode) & {"channel", "primary_channel"})
+    else:
+        by_channel = profile.driver != "manual"
+    if by_channel and transmission.channel is None:
+        return f"this radio is set by channel, and {transmission.frequency_mhz:g} MHz has none. List channels instead."
+    return ""

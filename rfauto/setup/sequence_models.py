@@ -1,0 +1,122 @@
+"""The format of a sequence: what is tested."""
+
+import re
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator, Field
+
+from rfauto.exposure import RULES, Correlation, Population
+from rfauto.files.yaml_sections import Dbm, Format, Positive, Section, Text, short_for
+
+Decibels = Annotated[float, Field(ge=0, le=100)]
+DutyCycle = Annotated[float, Field(gt=0, le=1)]
+GainDbi = Annotated[float, Field(ge=-100, le=100)]
+EVERY_BAND = "0-100000000"
+
+
+def _range_mhz(written: object) -> object:
+    """`824-849`, or one frequency, as its two ends."""
+    if not isinstance(written, str):
+        return written
+    found = re.fullmatch(r"\s*(\d+\.?\d*)\s*(?:[-–]\s*(\d+\.?\d*))?\s*", written)
+    if not found or float(found[1]) > float(found[2] or found[1]):
+        raise ValueError("write MHz as one number or as a range, such as 2400-2500")
+    return float(found[1]), float(found[2] or found[1])
+
+
+def _by_band(gain: object) -> object:
+    if isinstance(gain, str):
+        try:
+            float(gain)
+        except ValueError:
+            raise ValueError("not a number. Write it with a point and no unit, such as 1.5") from None
+        return {EVERY_BAND: gain}
+    return gain
+
+
+RangeMhz = Annotated[tuple[float, float], BeforeValidator(_range_mhz, json_schema_input_type=str | float)]
+Gain = Annotated[dict[RangeMhz, GainDbi], BeforeValidator(_by_band, json_schema_input_type=float | dict[str, float])]
+
+
+class Device(Section):
+    name: Text
+    model: Text | None = None
+    applicant: Text | None = None
+    fcc_id: Text | None = None
+    ic: Text | None = Field(None, description="The ISED certification number.")
+    serial_number: Text | None = None
+    firmware: Text | None = None
+
+
+class Exposure(Section):
+    distance_cm: Positive | None = Field(None, description="Left out: 20.")
+    population: Population = "general"
+    extremity: bool = Field(False, description="Only hands, wrists, feet, ankles or ears come close.")
+    rules: list[Annotated[Text, Field(examples=list(RULES))]] | None = Field(None, min_length=1)
+    simultaneous: list[list[Text]] | None = Field(None, description="Left out: all radios together. []: never.")
+    antenna_separation_cm: Positive | None = Field(None, description="Between the nearest two radios' antennas.")
+
+
+class Power(Section):
+    """What a channel, mode, antenna or radio can set. The first of these that does, counts."""
+
+    power_setting: float | None = Field(None, ge=-1e9, le=1e9, description="dBm, unless the profile says otherwise.")
+    expected_dbm: Dbm | None = Field(None, description="The average that should come out of one port.")
+    tune_up_db: Decibels | None = Field(None, description="Added to the measured power.")
+    max_tune_up_dbm: Dbm | None = Field(None, description="The declared ceiling of one port.")
+
+
+class Channel(Power):
+    channel: int = Field(ge=0)
+    frequency_mhz: Positive | None = Field(None, description="For a mode that rfauto has no channel plan for.")
+
+
+Channels = Annotated[list[Annotated[Channel, short_for("channel", int | Channel)]], Field(min_length=1)]
+
+
+class ModeEntry(Power):
+    name: Text
+    rate: Text | None = None
+    channels: Channels | None = None
+    frequencies_mhz: list[Positive] | None = Field(None, min_length=1, description="In place of channels.")
+    bandwidth_mhz: Positive | None = Field(None, description="For a mode that rfauto has no channel plan for.")
+    test_duty_cycle: DutyCycle | None = Field(None, description="For an average-only meter. Never lowers exposure.")
+    chains: list[Annotated[int, Field(ge=1)]] | None = Field(None, min_length=1, description="Left out: all.")
+    correlation: Correlation | None = None
+    streams: int | None = Field(None, ge=1)
+
+
+class Antenna(Power):
+    name: Text = "antenna"
+    gain_dbi: Gain | None = Field(None, description="One number, or one for each band: {2400-2500: 2, 5150-5850: 4}.")
+    chain_gains_dbi: list[Gain] | None = Field(None, min_length=2, description="For antennas that transmit at once.")
+    correlation: Correlation = "correlated"
+    streams: int = Field(1, ge=1, description="The fewest spatial streams that the device uses.")
+    cable_loss_db: Decibels = Field(0, description="In the product, between the port and the antenna.")
+
+
+class DeclaredBand(Section):
+    mode: Text
+    frequency_mhz: RangeMhz
+    power_dbm: Dbm | None = None
+    tune_up_db: Decibels | None = None
+    max_tune_up_dbm: Dbm | None = None
+    duty_cycle: DutyCycle | None = None
+
+
+class RadioEntry(Power):
+    profile: Text | None = Field(None, description="A shipped profile, or the path of your own.")
+    modes: list[Annotated[ModeEntry, short_for("name", str | ModeEntry)]] = []
+    channels: Channels | None = Field(None, description="Left out: low, middle and high.")
+    declared: list[DeclaredBand] = Field([], description="In place of profile and modes: not measured.")
+    antennas: list[Antenna] = Field([], description="Alternatives.")
+    evaluate: Literal["average", "peak"] = "average"
+    distance_cm: Positive | None = None
+    duty_cycle: DutyCycle = Field(1, description="Inherent in the device.")
+
+
+class SequenceFile(Section):
+    format: Format
+    device: Device = Field(default_factory=lambda: Device(name="Unnamed device"))
+    exposure: Exposure = Field(default_factory=Exposure)
+    radios: dict[Text, RadioEntry] = Field(min_length=1)

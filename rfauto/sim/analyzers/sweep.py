@@ -1,0 +1,91 @@
+"""What an analyzer makes of a waveform, under its present settings."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from rfauto.sim.signal.modulation import Floats
+from rfauto.sim.signal.world import Waveform, milliwatts
+
+_NOISE_DBM_HZ = -155.0
+_LOG_AVERAGE_LOW_DB = 2.5
+_SLICE_CREST_DB = 2.0  # a slice of a spectrum is more like noise than the whole signal is
+_SUBSPAN_MHZ = 10.0  # what one FFT covers
+MIXER_OVERLOAD_DBM = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class SweepSettings:
+    centre_mhz: float
+    span_mhz: float
+    noise_bandwidth_mhz: float
+    vbw_mhz: float
+    points: int
+    time_s: float
+    detector: str  # power, log, peak or sample
+    combine: str  # none, power, log or max
+    attenuation_db: float
+    fft: bool
+    scatters: bool  # a slice of a modulated signal is noise, of which a point averages only so many samples
+
+
+def sweep_dbm(
+    waveform: Waveform | None, settings: SweepSettings, starts_s: Floats, chance: np.random.Generator
+) -> Floats:
+    """The trace of sweeps that start at these moments of the bench's time."""
+    noise_mw = milliwatts(_NOISE_DBM_HZ + settings.attenuation_db) * settings.noise_bandwidth_mhz * 1e6
+    power_mw = np.full(settings.points, noise_mw * (8 if settings.detector == "peak" else 1))
+    if waveform:
+        offsets_mhz = np.linspace(-0.5, 0.5, settings.points if settings.span_mhz else 1) * settings.span_mhz
+        passed = waveform.share_through(settings.centre_mhz + offsets_mhz, settings.noise_bandwidth_mhz)
+        signal_mw = milliwatts(_level_dbm(waveform, settings)) * passed
+        power_mw = _combined(power_mw + signal_mw * _envelope(waveform, settings, starts_s, chance), settings.combine)
+    noisy: Floats = 10 * np.log10(power_mw) + chance.normal(0, 0.01, settings.points)
+    return noisy
+
+
+def _combined(sweeps_mw: Floats, combine: str) -> Floats:
+    if combine == "log":
+        power_mw: Floats = np.exp(np.log(sweeps_mw).mean(axis=0))
+    else:
+        power_mw = sweeps_mw.max(axis=0) if combine == "max" else sweeps_mw.mean(axis=0)
+    return power_mw
+
+
+def _sliced(waveform: Waveform, settings: SweepSettings) -> float:
+    """The share of the signal that the filter leaves out."""
+    return 1 - float(waveform.share_through(np.array([waveform.frequency_mhz]), settings.noise_bandwidth_mhz)[0])
+
+
+def _level_dbm(waveform: Waveform, settings: SweepSettings) -> float:
+    sliced = _sliced(waveform, settings)
+    level_dbm = waveform.average_dbm - 0.7 * max(0.0, waveform.peak_dbm - settings.attenuation_db - MIXER_OVERLOAD_DBM)
+    if settings.detector == "peak":
+        followed = min(1.0, settings.vbw_mhz / min(settings.noise_bandwidth_mhz, waveform.bandwidth_mhz))
+        level_dbm += (waveform.crest_db + _SLICE_CREST_DB * sliced) * followed
+    elif settings.detector == "log" or (settings.detector, settings.combine) == ("sample", "log"):
+        level_dbm -= _LOG_AVERAGE_LOW_DB * (1.0 if waveform.flat else sliced)
+    return level_dbm
+
+
+def _envelope(waveform: Waveform, settings: SweepSettings, starts_s: Floats, chance: np.random.Generator) -> Floats:
+    """For each sweep and point. Swept, each point has its own stretch of time; in FFT, a whole subspan shares one."""
+    stretches = math.ceil(settings.span_mhz / _SUBSPAN_MHZ) if settings.fft else settings.points
+    dwell_s = settings.time_s / (stretches if settings.fft else settings.points - 1)
+    envelope = waveform.envelope
+    edges_s = starts_s[:, None] % envelope.period_s + np.arange(stretches + 1) * dwell_s
+    if settings.detector == "peak":
+        seen = (envelope.mean(edges_s, modulated=False) > 1e-6).astype(np.float64)
+    elif settings.detector == "sample":
+        seen = envelope.at(edges_s[:, :-1], settings.vbw_mhz)
+    elif waveform.timing or not settings.span_mhz:
+        seen = envelope.mean(edges_s, modulated=not settings.span_mhz)  # a narrow filter does not follow modulation
+    else:
+        seen = np.ones((len(starts_s), stretches))
+    if settings.fft:
+        seen = seen[:, np.arange(settings.points) * stretches // settings.points]
+    if settings.scatters and settings.detector == "power" and _sliced(waveform, settings) > 0.1:
+        samples = max(1.0, dwell_s * settings.noise_bandwidth_mhz * 1e6)
+        seen = seen * chance.gamma(samples, 1 / samples, seen.shape)
+    return seen

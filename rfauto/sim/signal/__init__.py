@@ -1,0 +1,1 @@
+"""What the radios emit, and its way to the instrument."""

@@ -33,7 +33,9 @@ class Start:
     allow_expired_calibration: bool = False
     taken: dict[str, Measurement] = field(default_factory=dict)
     retake: tuple[str, ...] = ()
-    may_be_on: frozenset[str] = frozenset()
+    may_be_on: frozenset[str] = frozenset()  # left on by the last session; all measured radios if it has no end
+    unproven: frozenset[str] = frozenset()  # radios with points that no silence has followed
+    seen_on: frozenset[str] = frozenset()  # radios that an instrument saw on, when it last looked
     overrides: tuple[str, ...] = ()
     check_equipment: Callable[[list[Equipment]], list[str]] = lambda _: []  # raises, or returns overrides
     before_recording: Callable[[], None] = lambda: None

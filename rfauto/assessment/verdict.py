@@ -10,6 +10,7 @@ from rfauto.errors import InputError, did_you_mean
 from rfauto.exposure import Evaluation, Population, Source, check_rules, evaluate
 from rfauto.exposure.evaluation import resolve_groups
 from rfauto.exposure.units import checked, total_dbm
+from rfauto.model.given import resolve
 from rfauto.model.points import Row
 from rfauto.record.entries import Measurement, Record, read_record
 from rfauto.setup.sequence_models import Device, Exposure
@@ -104,11 +105,11 @@ def assess_record(record: Record, judging: Judging | None = None) -> Assessment:
 
 def _measured_row(row: Row, measurements: list[Measurement | None], judging: Judging) -> AssessedRow:
     if not row.points:
-        return AssessedRow(row.as_planned, "declared")
+        return AssessedRow(resolve(row.as_planned), "declared")
     kind = judging.power or row.points[0].judged
     taken = [measurement for measurement in measurements if measurement]
     if len(taken) < len(measurements):
-        return AssessedRow(row.as_planned, kind, missing=True)
+        return AssessedRow(resolve(row.as_planned), kind, missing=True)
     averages_dbm = [measurement.average_dbm for measurement in taken]
     peaks_dbm = [measurement.peak_dbm for measurement in taken if measurement.peak_dbm is not None]
     has_peak = len(peaks_dbm) == len(taken)
@@ -118,10 +119,10 @@ def _measured_row(row: Row, measurements: list[Measurement | None], judging: Jud
         )
     judged_dbm = peaks_dbm if kind == "peak" else averages_dbm
     if len(taken) > 1:
-        source = replace(row.as_planned, chain_powers_dbm=tuple(judged_dbm))
+        given = replace(row.as_planned, chain_powers_dbm=tuple(judged_dbm))
     else:
-        source = replace(row.as_planned, power_dbm=judged_dbm[0])
-    return AssessedRow(source, kind, total_dbm(peaks_dbm) if has_peak else None, total_dbm(averages_dbm))
+        given = replace(row.as_planned, power_dbm=judged_dbm[0])
+    return AssessedRow(resolve(given), kind, total_dbm(peaks_dbm) if has_peak else None, total_dbm(averages_dbm))
 
 
 def _judge(

@@ -25,6 +25,11 @@ _QUANTITIES = {
 _NEVER_NONE = {"frequency_mhz", "tune_up_db", "cable_loss_db", "duty_cycle", "distance_cm"}
 
 
+def row_label(radio: str, mode: str | None, antenna: str | None, low_mhz: float, high_mhz: float | None) -> str:
+    frequency = f"{low_mhz:g}" + (f"-{high_mhz:g}" if high_mhz else "")
+    return ", ".join(filter(None, (radio, mode, antenna, f"{frequency} MHz")))
+
+
 @dataclass(frozen=True, kw_only=True)
 class Source:
     """A radio in one mode, on one antenna, at one frequency or over one range.
@@ -95,8 +100,7 @@ class Source:
 
     @property
     def label(self) -> str:
-        frequency = f"{self.frequency_mhz:g}" + (f"-{self.frequency_to_mhz:g}" if self.frequency_to_mhz else "")
-        return ", ".join(filter(None, (self.radio, self.mode, self.antenna, f"{frequency} MHz")))
+        return row_label(self.radio, self.mode, self.antenna, self.frequency_mhz, self.frequency_to_mhz)
 
     @property
     def portable(self) -> bool:

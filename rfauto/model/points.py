@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from rfauto.exposure import Source
+from rfauto.model.given import Given
 from rfauto.model.modes import Transmission
 
 
@@ -30,7 +30,7 @@ class Point:
 
 @dataclass(frozen=True)
 class Row:
-    """A row to judge. Its source holds the expected power, for the points' powers to replace; or a declared one."""
+    """A row to judge. As planned it holds the expected power, for the points' powers to replace; or a declared one."""
 
-    as_planned: Source
+    as_planned: Given
     points: tuple[Point, ...]

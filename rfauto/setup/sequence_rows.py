@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from rfauto.exposure import MOBILE_FROM_CM, Source
+from rfauto.exposure import MOBILE_FROM_CM
 from rfauto.exposure.rules import missing_gain
 from rfauto.files.yaml_sections import Problems, Section
+from rfauto.model.given import Given, resolve
 from rfauto.model.modes import MODES, UNKNOWN_CREST_DB, Transmission
 from rfauto.model.points import Point, Row
 from rfauto.setup import radio_abilities
@@ -41,9 +42,9 @@ class RadioRows:
         rows: dict[tuple[str | None, str | None, float], Row] = {}
 
         def add(section: Section, row: Row | None) -> None:
-            source = row.as_planned if row else None
-            if row and source and rows.setdefault((source.antenna, source.mode, source.frequency_mhz), row) is not row:
-                self._report(section, None, f"{source.label} comes twice. Give each antenna and mode its own name.")
+            given = row.as_planned if row else None
+            if row and given and rows.setdefault((given.antenna, given.mode, given.frequency_mhz), row) is not row:
+                self._report(section, None, f"{given.label} comes twice. Give each antenna and mode its own name.")
 
         for antenna in entry.antennas:
             for band in entry.declared:
@@ -120,22 +121,20 @@ class RadioRows:
             gains.append(max(gain for (start, end), gain in bands.items() if start <= high_mhz and low_mhz <= end))
         return gains
 
-    def _source(self, antenna: Antenna, build: "partial[Source]") -> Source | None:
-        source = self.problems.attempt(
-            lambda: build(
-                radio=self.name,
-                antenna=antenna.name,
-                cable_loss_db=antenna.cable_loss_db,
-                distance_cm=self.entry.distance_cm or self.exposure.distance_cm or MOBILE_FROM_CM,
-                population=self.exposure.population,
-                extremity=self.exposure.extremity,
-            ),
-            self.path,
-            antenna.line(),
+    def _given(self, antenna: Antenna, build: "partial[Given]") -> Given | None:
+        """None if it cannot be judged, which is then reported: better now than after it is measured."""
+        given = build(
+            radio=self.name,
+            antenna=antenna.name,
+            cable_loss_db=antenna.cable_loss_db,
+            distance_cm=self.entry.distance_cm or self.exposure.distance_cm or MOBILE_FROM_CM,
+            population=self.exposure.population,
+            extremity=self.exposure.extremity,
         )
+        source = self.problems.attempt(lambda: resolve(given), self.path, antenna.line())
         if source and (problem := missing_gain(source, self.rules)):
             self._report_missing([antenna], f"antenna '{antenna.name}': {problem}")
-        return source
+        return given if source else None
 
     def _declared_row(self, antenna: Antenna, band: DeclaredBand) -> Row | None:
         tune_up_db, ceiling_dbm = self._tune_up([band, antenna, self.entry])
@@ -149,7 +148,7 @@ class RadioRows:
         chains = len(gains) if len(gains) > 1 else 0
         port_dbm = ceiling_dbm if band.power_dbm is None else band.power_dbm
         build = partial(
-            Source,
+            Given,
             mode=band.mode,
             frequency_mhz=low_mhz,
             frequency_to_mhz=high_mhz if high_mhz > low_mhz else None,
@@ -164,8 +163,8 @@ class RadioRows:
             duty_cycle=band.duty_cycle or self.entry.duty_cycle,
             declared=True,
         )
-        source = self._source(antenna, build)
-        return Row(source, ()) if source else None
+        given = self._given(antenna, build)
+        return Row(given, ()) if given else None
 
     def _measured_row(
         self, antenna: Antenna, mode: ModeEntry, channel: Channel | None, number: int | None, frequency_mhz: float
@@ -200,7 +199,7 @@ class RadioRows:
 
         known, label, several = MODES.get(mode.name), " ".join(filter(None, (mode.name, mode.rate))), len(chains) > 1
         build = partial(
-            Source,
+            Given,
             mode=label,
             frequency_mhz=frequency_mhz,
             power_dbm=None if several else expected_dbm or 0.0,
@@ -214,8 +213,8 @@ class RadioRows:
             bandwidth_mhz=known.width_mhz if known else mode.bandwidth_mhz or 20,
             duty_cycle=self.entry.duty_cycle,
         )
-        source = self._source(antenna, build)
-        if source is None or expected_dbm is None:
+        given = self._given(antenna, build)
+        if given is None or expected_dbm is None:
             return None
         point = partial(
             Point,
@@ -228,7 +227,7 @@ class RadioRows:
             test_duty_cycle=mode.test_duty_cycle,
             judged=self.entry.evaluate,
         )
-        return Row(source, tuple(point(transmission=transmission) for transmission in transmissions))
+        return Row(given, tuple(point(transmission=transmission) for transmission in transmissions))
 
 
 def _spans(numbers: list[int]) -> str:

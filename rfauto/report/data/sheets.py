@@ -8,6 +8,7 @@ from typing import Any
 
 from rfauto.assessment.verdict import Assessment
 from rfauto.exposure import Source
+from rfauto.model.given import resolve
 from rfauto.record.entries import Measurement, Record, StoredTrace, axis_of
 from rfauto.report import printing, summary
 from rfauto.report.data.result_json import result_data
@@ -38,7 +39,7 @@ def measurements_csv(record: Record) -> bytes:
 def _measurement_rows(record: Record) -> Iterator[dict[str, Any]]:
     measurements = iter(taken for _, _, taken in record.points)
     for row in record.plan.rows:
-        source = row.as_planned
+        source = resolve(row.as_planned)
         for index, point in enumerate(row.points):
             powers = _powers(next(measurements), point.judged)
             yield _table_row(source, point.transmission.chain, index, powers)

@@ -18,10 +18,9 @@ from rfauto.drivers.links.pace import Pace
 from rfauto.jobs import measuring
 from rfauto.sequencer.events import Event, Prompt
 from rfauto.setup.profile_models import AnalyzerProfile, MeterProfile
-from rfauto.setup.profiles import shipped_profiles
-from rfauto.sim.analyzers.questions import ANALYZER_QUESTIONS
+from rfauto.setup.profiles import example_sensor, shipped_profiles
 from rfauto.sim.bench import Simulation
-from rfauto.sim.open_questions import METER_QUESTIONS
+from rfauto.sim.twins import questions_of
 
 TRUE_DBM = 8.0
 _TRAINS: dict[str, dict[str, Any]] = {
@@ -84,11 +83,7 @@ def measure(
 def switch_settings(instrument: str, seed: object = 0) -> list[tuple[str, ...]]:
     """Of the switches that bear on it: the defaults, each other setting alone, and seeded combinations."""
     profile = INSTRUMENTS[instrument]
-    questions = ANALYZER_QUESTIONS
-    if isinstance(profile, MeterProfile):
-        is_nrp = profile.driver == "nrp"
-        names = [name for name in METER_QUESTIONS if name.startswith("nrp") == is_nrp or name.startswith("trigger")]
-        questions = {} if profile.average_only else {name: METER_QUESTIONS[name] for name in names}
+    questions = {} if getattr(profile, "average_only", False) else questions_of(profile)
     settings = [[f"{name}={setting}" for setting in question.settings] for name, question in questions.items()]
     alone: list[tuple[str, ...]] = [(), *((setting,) for each in settings for setting in each[1:])]
     chance = random.Random(str(seed))
@@ -98,8 +93,8 @@ def switch_settings(instrument: str, seed: object = 0) -> list[tuple[str, ...]]:
 def allowed_db(instrument: str) -> tuple[float, bool]:
     """The error that is allowed, and whether a fault is."""
     profile = INSTRUMENTS[instrument]
-    is_peak_meter = isinstance(profile, MeterProfile) and not profile.average_only and not instrument.endswith("nrp-s")
-    return (0.2, False) if is_peak_meter else (0.3, True)
+    finds_bursts = isinstance(profile, MeterProfile) and not profile.average_only
+    return (0.2, False) if finds_bursts and example_sensor(profile)[1].video_bandwidth_mhz else (0.3, True)
 
 
 def _one(case: tuple[int, tuple[str, str, tuple[str, ...]]]) -> Outcome:

@@ -81,9 +81,10 @@ def schema(kind: str) -> None:
     """
     import json
 
+    from rfauto.drivers.registries import driver_names
     from rfauto.setup.schemas import json_schema
 
-    click.echo(json.dumps(json_schema(kind), indent=1))
+    click.echo(json.dumps(json_schema(kind, driver_names()), indent=1))
 
 
 COMMANDS = (init, profiles, schema)

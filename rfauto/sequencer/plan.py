@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 
 from rfauto.drivers.radios.opening import is_manual, port_settings
+from rfauto.drivers.registries import check_driver
 from rfauto.errors import did_you_mean
 from rfauto.files.text import Inputs
 from rfauto.files.yaml_sections import Problems
@@ -90,6 +91,10 @@ def load_plan(sequence_path: Path, bench_path: Path, inputs: Inputs, *, for_meas
     sequence = read_sequence(sequence_path, inputs, problems)
     bench = read_bench(bench_path, inputs, problems, with_losses=for_measuring)
     steps: list[Step] = []
+    if bench and for_measuring:
+        for profiles in (bench.instrument_profiles, bench.switch_profiles):
+            for profile in profiles.values():
+                problems.attempt(partial(check_driver, profile))
     if sequence and bench:
         _check_wiring(sequence, bench, problems)
         steps = _steps(sequence, bench, problems)

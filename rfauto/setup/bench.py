@@ -13,7 +13,7 @@ from rfauto.files.text import Inputs, beside
 from rfauto.files.yaml_sections import Dbm, Format, Positive, Problems, Section, Text
 from rfauto.files.yaml_tree import LARGEST_YAML_BYTES
 from rfauto.loss.loss_table import LossTable, read_loss
-from rfauto.setup.profile_models import AnalyzerProfile, InstrumentProfile, MeterProfile, SwitchProfile
+from rfauto.setup.profile_models import AnalyzerProfile, Input, InstrumentProfile, MeterProfile, SwitchProfile
 from rfauto.setup.profiles import ProfileT, find_profile
 
 _DECIBELS = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(?:dB)?", re.IGNORECASE)
@@ -60,6 +60,9 @@ class InstrumentEntry(VisaEntry):
     zero: bool = Field(True, description="Zero a power sensor before its first point.")
     observation_ms: float = Field(100, ge=10, le=1000, description="The time over which a level is read.")
     screenshots: bool = Field(False, description="Fetch an analyzer's own picture of each trace.")
+
+    def limited(self, rf_input: Input) -> Input:
+        return rf_input if self.max_input_dbm is None else rf_input.model_copy(update={"max_dbm": self.max_input_dbm})
 
 
 class SwitchEntry(VisaEntry):

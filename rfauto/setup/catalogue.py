@@ -1,10 +1,9 @@
 """The shipped profiles, as a list for people."""
 
-import re
 from dataclasses import dataclass
 
 from rfauto.setup.profile_models import KINDS, AnalyzerProfile, AnyProfile, MeterProfile, SwitchProfile
-from rfauto.setup.profiles import sensors_of, shipped_profiles
+from rfauto.setup.profiles import example_sensor, shipped_profiles
 
 _ROLES = {"radio": "radio", "console": "radio", "meter": "meter", "analyzer": "analyzer", "switch": "switch"}
 
@@ -33,7 +32,7 @@ def _abilities(profile: AnyProfile) -> list[str]:
         return ["average", "burst average", "peak", "duty cycle", "occupied bandwidth"]
     if not isinstance(profile, MeterProfile):
         return list(profile.modes) or ["any mode"]
-    sensor = sensors_of(profile)[profile.usual_sensor or re.split(", ?", profile.example_identity)[1]]
+    _, sensor = example_sensor(profile)
     if profile.average_only or sensor.min_trigger_dbm is None:
         return ["average only"]
     peak = [f"peak up to {sensor.video_bandwidth_mhz:g} MHz wide"] if sensor.video_bandwidth_mhz else []

@@ -1,9 +1,10 @@
 """The format of a profile: what one model of instrument, or one radio firmware, is and can do."""
 
 import re
+from pathlib import Path
 from typing import Annotated, ClassVar, Literal
 
-from pydantic import Field
+from pydantic import Field, PrivateAttr
 
 from rfauto.files.yaml_sections import Dbm, Format, Pattern, Positive, Section, Text, short_for
 from rfauto.model.modes import MODES
@@ -15,6 +16,14 @@ class Profile(Section):
     format: Format
     description: Text | None = None
     checked_against: Text | None = None
+    _file: Path | None = PrivateAttr(None)
+
+    def came_from(self, file: Path) -> None:
+        self._file = file
+
+    def place(self, key: str) -> str:
+        """For an error that shows only once the profile meets the code that it names."""
+        return f"{self._file}:{self.line(key)}" if self._file else "the profile"
 
 
 class Input(Section):
@@ -50,7 +59,7 @@ class ScpiProfile(Profile):
 
 class MeterProfile(ScpiProfile):
     kind: Literal["meter"]
-    driver: Literal["keysight", "nrp"]
+    driver: Text
     channels: int = Field(1, ge=1, le=4)
     average_only: bool = Field(False, description="Whatever its sensor could do.")
     usual_sensor: Text | None = Field(None, description="Left out: the instrument is itself the sensor.")
@@ -59,7 +68,7 @@ class MeterProfile(ScpiProfile):
 
 class AnalyzerProfile(ScpiProfile):
     kind: Literal["analyzer"]
-    driver: Literal["keysight-x", "rohde-schwarz"]
+    driver: Text
     input: Input
     max_rbw_mhz: Positive
     max_attenuation_db: int = Field(ge=10)
@@ -72,7 +81,7 @@ class AnalyzerProfile(ScpiProfile):
 
 class SwitchProfile(Profile):
     kind: Literal["switch"]
-    driver: Literal["minicircuits", "scpi-route"]
+    driver: Text
     identity: Pattern
     example_identity: Text
     throws: Literal["2", "4"] | None = Field(None, json_schema_extra={"enum": [2, 4], "anyOf": [{"type": "integer"}]})

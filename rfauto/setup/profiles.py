@@ -69,12 +69,23 @@ def profile_by_identity(identity: str) -> InstrumentProfile | None:
 
 @cache
 def _shipped_sensors(driver: str) -> dict[str, Input]:
-    path = shipped_folder("instruments") / "sensors" / f"{driver}.yaml"
-    return load(Sensors, path.read_text(encoding="utf-8"), path).sensors
+    """A dialect that has no file here lists its sensors in its profiles."""
+    for path in (shipped_folder("instruments") / "sensors").glob("*.yaml"):
+        if path.stem == driver:
+            return load(Sensors, path.read_text(encoding="utf-8"), path).sensors
+    return {}
 
 
 def sensors_of(profile: MeterProfile) -> dict[str, Input]:
     return {name.upper(): sensor for name, sensor in (_shipped_sensors(profile.driver) | profile.sensors).items()}
+
+
+def example_sensor(profile: MeterProfile) -> tuple[str, Input]:
+    """Its usual sensor, or the one that it is: the name, and what it can do."""
+    name = profile.usual_sensor or profile.example_identity.rpartition(",")[2].strip()
+    if name.upper() not in (sensors := sensors_of(profile)):
+        raise InputError(f"{profile.place('sensors')}: no sensor '{name}'. Add it under `sensors`.")
+    return name, sensors[name.upper()]
 
 
 def _parse(text: str, path: Path) -> AnyProfile:
@@ -89,6 +100,7 @@ def _parse(text: str, path: Path) -> AnyProfile:
         _check_commands(profile, path, problems)
     problems.raise_any()
     assert profile is not None
+    profile.came_from(path)
     return profile
 
 

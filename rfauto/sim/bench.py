@@ -6,27 +6,21 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Self
 
-from rfauto.errors import InputError
 from rfauto.files.text import Inputs
 from rfauto.model.points import Point
 from rfauto.setup.profile_models import AnalyzerProfile, Input, InstrumentProfile, MeterProfile, SwitchProfile
-from rfauto.setup.profiles import find_profile, is_shipped, sensors_of
+from rfauto.setup.profiles import example_sensor, find_profile, is_shipped
 from rfauto.setup.sequence import TestSequence
-from rfauto.sim.analyzers.families import RohdeSchwarz, XSeries
-from rfauto.sim.analyzers.questions import ANALYZER_QUESTIONS
 from rfauto.sim.clock import Clock
 from rfauto.sim.faults import Faults
 from rfauto.sim.firmware import firmware_for
-from rfauto.sim.meters.keysight import KeysightMeter
-from rfauto.sim.meters.nrp import NrpSensor
 from rfauto.sim.meters.sensor import Sensor
-from rfauto.sim.open_questions import METER_QUESTIONS, assumptions
-from rfauto.sim.scpi import ScpiDevice
+from rfauto.sim.open_questions import assumptions
 from rfauto.sim.server import LOOPBACK, Device, Server
 from rfauto.sim.signal.emissions import Truth, load_device, shipped_devices
 from rfauto.sim.signal.world import Transmitter, World
-from rfauto.sim.switches import MiniCircuitsSwitch, Ports, RouteSwitch
 from rfauto.sim.technician import Technician
+from rfauto.sim.twins import ANALYZER_TWINS, METER_TWINS, SWITCH_TWINS, Ports, all_questions
 
 _CABLE_DB = 0.4
 _HERE = Path("bench.yaml")  # a path on the command line is relative to the working folder
@@ -56,7 +50,7 @@ class SimulatedBench:
         self._points: dict[str, list[Point]] = {name: [] for name in sequence.radios}
         for point in sequence.points:
             self._points[point.radio].append(point)
-        assumed = assumptions(simulation.assume, METER_QUESTIONS | ANALYZER_QUESTIONS)
+        assumed = assumptions(simulation.assume, all_questions())
         self.world = World(Clock(simulation.realistic), Faults(simulation.faults, simulation.seed), assumed)
         self.profile_name = simulation.instrument or next(filter(self._suits, _PREFERRED), _PREFERRED[0])
         self._profile = _instrument_profile(self.profile_name)
@@ -96,14 +90,11 @@ class SimulatedBench:
         if "technician" in self._servers:
             lines.append(f"technician: {self._address('technician')}")
         name = "analyzer" if isinstance(self._profile, AnalyzerProfile) else "meter"
-        own = (
-            ""
-            if is_shipped(self.profile_name)
-            else f", profile: {_quoted(Path(self.profile_name).absolute().as_posix())}"
-        )
+        own = "" if is_shipped(self.profile_name) else f", profile: {_reference(self.profile_name)}"
         lines += ["instruments:", f'  {name}: {{resource: "{self.resource()}"{own}{timeout}}}']
         if self._switch:
-            switch = f'resource: "{self.resource("switch")}", profile: {self._simulation.switch}{timeout}'
+            profile = _reference(self._simulation.switch or "")
+            switch = f'resource: "{self.resource("switch")}", profile: {profile}{timeout}'
             lines += ["switches:", f"  switch: {{{switch}}}"]
         lines.append("radios:" if self._points else "radios: {}")
         for radio, transmitter in self.world.transmitters.items():
@@ -120,7 +111,7 @@ class SimulatedBench:
 
     def _suits(self, profile_name: str) -> bool:
         profile = _instrument_profile(profile_name)
-        rf_input = _input_of(profile)[1]
+        rf_input = _input_of(profile)
         video_mhz = math.inf if isinstance(profile, AnalyzerProfile) else rf_input.video_bandwidth_mhz or 0.0
         weakest_dbm = (rf_input.min_trigger_dbm or rf_input.min_dbm) + 3
         return all(
@@ -135,17 +126,13 @@ class SimulatedBench:
     def _loss_db(self, radio: str, rf_input: Input) -> float:
         return self._simulation.losses_db.get(radio) or _usual_loss_db(self._points[radio], rf_input)
 
-    def _build_instrument(self) -> ScpiDevice:
-        profile, world = self._profile, self.world
+    def _build_instrument(self) -> Device:
+        profile, world, seed = self._profile, self.world, abs(self._simulation.seed)
         identity = f"{profile.example_identity},SIMULATED,1.0"
         if isinstance(profile, AnalyzerProfile):
-            analyzer = XSeries if profile.driver == "keysight-x" else RohdeSchwarz
-            return analyzer(identity, world, profile, abs(self._simulation.seed))
-        sensor_name, limits = _input_of(profile)
-        sensor = Sensor(sensor_name, limits, world, abs(self._simulation.seed))
-        if profile.driver == "nrp":
-            return NrpSensor(identity, world, sensor)
-        return KeysightMeter(identity, world, profile, sensor)
+            return ANALYZER_TWINS.of(profile)(identity, world, profile, seed)
+        twin = METER_TWINS.of(profile)
+        return twin(identity, world, profile, Sensor(*example_sensor(profile), world, seed))
 
     def _add_transmitters(self) -> None:
         emits_file = self._simulation.emits
@@ -155,7 +142,7 @@ class SimulatedBench:
             emits = [entry for entry in device.emits if entry.radio == name] if device else []
             self.world.transmitters[name] = Transmitter(
                 Truth(points, emits, profile.power_unit.lower() == "dbm").waveform,
-                self._loss_db(name, _input_of(self._profile)[1]),
+                self._loss_db(name, _input_of(self._profile)),
                 max(point.transmission.chain or 1 for point in points),
                 profile.settle_ms / 1000,
                 self.world.clock,
@@ -166,11 +153,14 @@ class SimulatedBench:
         transmitters, name = self.world.transmitters.items(), self._simulation.switch
         chains = [(radio, chain) for radio, one in transmitters if one.chains > 1 for chain in range(1, one.chains + 1)]
         profile = find_profile(name, _HERE, Inputs(), SwitchProfile) if name and chains else None
-        if profile and profile.throws:
-            ports = {f"A{number}": port for number, port in enumerate(chains, 1)}
-            return MiniCircuitsSwitch(profile.example_identity, int(profile.throws), self.world, ports), ports
-        ports = {str(1100 + number): port for number, port in enumerate(chains, 1)}
-        return RouteSwitch(f"{profile.example_identity},SIMULATED,1.0", self.world, ports) if profile else None, ports
+        lettered = profile and profile.throws  # as a bench file writes a route for such a switch
+        ports = {f"A{number}" if lettered else str(1100 + number): port for number, port in enumerate(chains, 1)}
+        return SWITCH_TWINS.of(profile)(profile, self.world, ports) if profile else None, ports
+
+
+def _reference(profile_name: str) -> str:
+    """Right from any folder."""
+    return profile_name if is_shipped(profile_name) else _quoted(Path(profile_name).absolute().as_posix())
 
 
 def _quoted(text: str) -> str:
@@ -182,14 +172,8 @@ def _instrument_profile(name: str) -> InstrumentProfile:
     return find_profile(name, _HERE, Inputs(), *kinds)
 
 
-def _input_of(profile: InstrumentProfile) -> tuple[str, Input]:
-    """The name of its sensor, and its range."""
-    if isinstance(profile, AnalyzerProfile):
-        return "", profile.input
-    name = profile.usual_sensor or profile.example_identity.rpartition(",")[2].strip()
-    if name.upper() not in (sensors := sensors_of(profile)):
-        raise InputError(f"The profile has no sensor '{name}' to simulate. Add it under `sensors`.")
-    return name, sensors[name.upper()]
+def _input_of(profile: InstrumentProfile) -> Input:
+    return profile.input if isinstance(profile, AnalyzerProfile) else example_sensor(profile)[1]
 
 
 def _usual_loss_db(points: list[Point], rf_input: Input) -> float:

@@ -12,17 +12,6 @@ class Question:
     settings: tuple[str, ...]  # the first is the default
 
 
-METER_QUESTIONS = {
-    "trace-point": Question("Is a point of a Keysight trace a mean, or one sample?", ("mean", "sample")),
-    "free-run": Question("Does a Keysight peak meter that runs free average over its gate?", ("gate", "own-window")),
-    "trigger-bandwidth": Question("What bandwidth does the trigger see?", ("full", "video", "narrow")),
-    "gate-capture": Question("Do gate and trace come from one capture?", ("shared", "separate")),
-    "trace-time": Question("Is the length of a trace taken as asked?", ("exact", "rounded")),
-    "nrp-finest-point": Question("How short may a point of an NRP's trace be?", ("1us", "10us")),
-    "nrp-overload": Question("How does an NRP report an overload?", ("corrupt-data", "device-error", "not-at-all")),
-}
-
-
 def assumptions(chosen: Iterable[str], questions: Mapping[str, Question]) -> dict[str, str]:
     """The setting of every question, from `NAME=SETTING` for those that are not to have their default."""
     assumed = {name: question.settings[0] for name, question in questions.items()}

@@ -5,14 +5,17 @@ import struct
 import threading
 from abc import ABC, abstractmethod
 from contextlib import suppress
+from typing import ClassVar
 
 from rfauto.sim.faults import Faults
+from rfauto.sim.open_questions import Question
 
 LOOPBACK = "127.0.0.1"
 
 
 class Device(ABC):
     is_radio = False
+    QUESTIONS: ClassVar[dict[str, Question]] = {}  # those whose setting it obeys
 
     def connected(self) -> bytes:
         """Its greeting to a new connection."""

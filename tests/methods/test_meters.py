@@ -5,11 +5,14 @@ import pytest
 from benchmarks import accuracy
 from rfauto.errors import NobodyToAskError
 from rfauto.sequencer.events import Taken
-from rfauto.sim.open_questions import METER_QUESTIONS
+from rfauto.sim.meters.keysight import KeysightMeter
+from rfauto.sim.meters.nrp import NrpSensor
 from tests.helpers import ROOT, Rig, command, emitting, sequence, write
 
 ONE = "channels: [1]"
-OTHER_SETTINGS = tuple(f"{name}={question.settings[-1]}" for name, question in METER_QUESTIONS.items())
+OTHER_SETTINGS = tuple(
+    f"{name}={question.settings[-1]}" for name, question in (KeysightMeter.QUESTIONS | NrpSensor.QUESTIONS).items()
+)
 
 
 def with_sensor(sensor, meter="keysight-n1913a"):
@@ -175,7 +178,7 @@ def test_corrupt_data_from_an_nrp_is_no_overload_and_is_tried_again():
     assert len(finished.assessment.record.failed_attempts) == 3
 
 
-@pytest.mark.parametrize("way", METER_QUESTIONS["nrp-overload"].settings)
+@pytest.mark.parametrize("way", NrpSensor.QUESTIONS["nrp-overload"].settings)
 def test_an_overloaded_nrp_gets_one_dose_however_it_reports_that(way):
     with Rig(
         sequence(), instrument="rohde-schwarz-nrp-s", faults=("overload",), assume=(f"nrp-overload={way}",)

@@ -1,1 +1,1 @@
-"""Spectrum analyzers: their role, and their dialects."""
+"""Spectrum analyzers: their role, and a module for each dialect."""

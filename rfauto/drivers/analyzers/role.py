@@ -1,5 +1,6 @@
 """What the rest of rfauto may ask of a spectrum analyzer."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, Protocol
@@ -7,6 +8,8 @@ from typing import Literal, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from rfauto.drivers.links.scpi import Scpi
+from rfauto.registry import Registry
 from rfauto.setup.profile_models import AnalyzerProfile
 
 
@@ -52,3 +55,6 @@ class Analyzer(Protocol):
 
     def screenshot(self) -> bytes | None:
         """A PNG of the last sweep. None if the analyzer refuses."""
+
+
+ANALYZERS = Registry[Callable[[Scpi, AnalyzerProfile], Analyzer]](__package__, "analyzer driver")

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rfauto.drivers.analyzers.dialects import DIALECTS, Flag
+from rfauto.drivers.analyzers.dialect import Dialect, Flag
 from rfauto.drivers.analyzers.role import Sweep, Trace
 from rfauto.drivers.links.scpi import Scpi
 from rfauto.errors import BenchError, RefusedError
@@ -37,8 +37,7 @@ _FAULTS = {
 
 
 class ScpiAnalyzer:
-    def __init__(self, scpi: Scpi, profile: AnalyzerProfile) -> None:
-        dialect = DIALECTS[profile.driver]
+    def __init__(self, scpi: Scpi, profile: AnalyzerProfile, dialect: Dialect) -> None:
         self.profile, self._scpi, self._dialect = profile, scpi, dialect
         self._pause_s = _TIMEOUTS_TO_ALIGN * scpi.link.timeout_s
         # By the field of a sweep: its header, and the analyzer's units in one of ours or its words for ours.

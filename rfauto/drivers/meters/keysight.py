@@ -1,9 +1,11 @@
 """Keysight power meters and USB sensors."""
 
 import math
+import re
 from itertools import count
 
 from rfauto.drivers.links.scpi import NOT_A_NUMBER_FROM, Scpi
+from rfauto.drivers.meters.opening import METERS, FittedSensor, FoundMeter
 from rfauto.drivers.meters.role import NO_POWER_DBM, PRE_TRIGGER, Levels, PowerTrace, sample_noise_mw
 from rfauto.errors import BenchError, InputError
 from rfauto.setup.profile_models import Input
@@ -170,3 +172,25 @@ class KeysightMeter:
             raise BenchError(f'"{scpi.name}" has no valid reading. Check its sensor, and the level at it.')
         average_dbm, *peak_dbm = (max(dbm, NO_POWER_DBM) for dbm in readings_dbm)
         return Levels(average_dbm, peak_dbm[0] if peak_dbm else None)
+
+
+@METERS.register("keysight")
+def open_meter(found: FoundMeter) -> tuple[KeysightMeter, FittedSensor]:
+    scpi, profile = found.scpi, found.profile
+    found.reset()
+    sensor = found.sensor(lambda: _ask_for_sensor(scpi, found.channel))
+    has_modes = sensor.rated.min_trigger_dbm is not None and not profile.average_only
+    return KeysightMeter(scpi, sensor.usable, found.channel, profile.channels, has_detector_modes=has_modes), sensor
+
+
+def _ask_for_sensor(scpi: Scpi, channel: int) -> str | None:
+    """The sensor's model, or None if the meter does not know the question."""
+    query = f"SERV:SENS{channel}:TYPE?"
+    done, answered, reply = scpi.link.query(f"*OPC?;:{query}").partition(";")
+    if not answered and done.lstrip("+") in ("0", "1"):
+        if any(error.startswith("-113") for error in scpi.errors()):
+            return None
+        raise BenchError(f'"{scpi.name}" does not tell its sensor. Check that one is plugged in.')
+    if not re.fullmatch(r"[\w .+/-]+", reply := reply.strip('" '), re.ASCII):
+        raise scpi.link.garbled(query, reply)
+    return reply

@@ -1,6 +1,7 @@
 """Rohde & Schwarz NRP sensors, addressed directly."""
 
 from rfauto.drivers.links.scpi import NOT_A_NUMBER_FROM, Scpi
+from rfauto.drivers.meters.opening import METERS, FittedSensor, FoundMeter
 from rfauto.drivers.meters.role import PRE_TRIGGER, Levels, PowerTrace, sample_noise_mw, to_dbm
 from rfauto.errors import BenchError, OverloadError
 from rfauto.setup.profile_models import Input
@@ -122,3 +123,10 @@ class NrpSensor:
             scpi.raise_errors([reported] if "overload" in reported.lower() else [])
         if faults:
             raise BenchError(f'"{scpi.name}" {" and ".join(faults)}. Close other programs, and replug it.')
+
+
+@METERS.register("nrp")
+def open_sensor(found: FoundMeter) -> tuple[NrpSensor, FittedSensor]:
+    found.reset()
+    sensor = found.sensor()
+    return NrpSensor(found.scpi, sensor.usable), sensor

@@ -1,1 +1,1 @@
-"""RF switches."""
+"""RF switches: their role, and a module for each dialect."""

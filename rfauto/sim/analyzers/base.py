@@ -3,12 +3,13 @@
 import math
 import time
 from abc import abstractmethod
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
 from rfauto.setup.profile_models import AnalyzerProfile
 from rfauto.sim.analyzers.models import Model, model_of
+from rfauto.sim.analyzers.questions import ANALYZER_QUESTIONS
 from rfauto.sim.analyzers.sweep import MIXER_OVERLOAD_DBM, SweepSettings, sweep_dbm
 from rfauto.sim.scpi import Handler, ScpiDevice, ScpiError, Setting, Suffixes, choice, number, on_off
 from rfauto.sim.screen import screen_png
@@ -52,6 +53,9 @@ SHARED_SETTINGS = {
 
 
 class Analyzer(ScpiDevice):
+    QUESTIONS: ClassVar = ANALYZER_QUESTIONS
+    FAMILY: ClassVar[Model]  # what a model that is in no table is taken to be like
+
     def __init__(self, identity: str, world: World, profile: AnalyzerProfile, seed: int) -> None:
         super().__init__(identity, world)
         self.frozen = False  # keeps its trace through new sweeps, so that several clients can be compared
@@ -69,7 +73,7 @@ class Analyzer(ScpiDevice):
     @property
     def model(self) -> Model:
         if self.identity not in self._models:
-            self._models[self.identity] = model_of(self.identity, self._profile)
+            self._models[self.identity] = model_of(self.identity, self._profile, self.FAMILY)
         return self._models[self.identity]
 
     @abstractmethod

@@ -29,14 +29,14 @@ class Model:
     always_fft_below_hz: float = 0.0
 
 
-_X = Model(
+X_SERIES = Model(
     rbws_hz=_X_STEPS_HZ,
     vbws_hz=(*_X_STEPS_HZ, 50e6),
     noise_bandwidth_ratio=1.056,
     max_attenuation_db=70,
     attenuation_step_db=2,
 )
-_FSV = Model(
+FSV = Model(
     rbws_hz=_RS_STEPS_HZ,
     vbws_hz=_RS_STEPS_HZ,
     noise_bandwidth_ratio=1.065,
@@ -44,20 +44,20 @@ _FSV = Model(
     attenuation_step_db=5,
 )
 _MODELS = {
-    "N9000[AB]": replace(_X, max_reference_dbm=23, max_attenuation_db=50, attenuation_step_db=10),  # CXA
-    "N9010[AB]": replace(_X, max_reference_dbm=23, max_attenuation_db=60, attenuation_step_db=10),  # EXA
-    "N90(20|21|30|32|38|40|41|42|48)[AB]": _X,
-    "FPL": replace(_FSV, max_attenuation_db=45, max_mixer_dbm=-13, always_fft_below_hz=100e3),
-    "FSV": _FSV,
-    "FSW": replace(_FSV, max_attenuation_db=79, attenuation_step_db=1),
+    "N9000[AB]": replace(X_SERIES, max_reference_dbm=23, max_attenuation_db=50, attenuation_step_db=10),  # CXA
+    "N9010[AB]": replace(X_SERIES, max_reference_dbm=23, max_attenuation_db=60, attenuation_step_db=10),  # EXA
+    "N90(20|21|30|32|38|40|41|42|48)[AB]": X_SERIES,
+    "FPL": replace(FSV, max_attenuation_db=45, max_mixer_dbm=-13, always_fft_below_hz=100e3),
+    "FSV": FSV,
+    "FSW": replace(FSV, max_attenuation_db=79, attenuation_step_db=1),
 }
 
 
-def model_of(identity: str, profile: AnalyzerProfile) -> Model:
+def model_of(identity: str, profile: AnalyzerProfile, family: Model) -> Model:
     """Of a model that is in no table, only its profile can tell."""
     if known := next((model for name, model in _MODELS.items() if re.search(f", ?{name}", identity)), None):
         return known
-    family, widest_hz = _X if profile.driver == "keysight-x" else _FSV, profile.max_rbw_mhz * 1e6
+    widest_hz = profile.max_rbw_mhz * 1e6
     return replace(
         family,
         rbws_hz=(*(step_hz for step_hz in family.rbws_hz if step_hz < widest_hz), widest_hz),

@@ -8,9 +8,11 @@ from typing import Any, ClassVar
 import numpy as np
 
 from rfauto.setup.profile_models import MeterProfile
-from rfauto.sim.meters.sensor import ZERO_S, Sensor
+from rfauto.sim.meters.sensor import SENSOR_QUESTIONS, ZERO_S, Sensor
+from rfauto.sim.open_questions import Question
 from rfauto.sim.scpi import Handler, ScpiDevice, ScpiError, Setting, Suffixes, choice, conflict, number, on_off
 from rfauto.sim.signal.world import Waveform, World
+from rfauto.sim.twins import METER_TWINS
 
 # The share of the sensor's video bandwidth, and the factor on its noise.
 _VIDEO = {"LOW": (1 / 6, 0.45), "MED": (0.5, 0.75), "HIGH": (1.0, 1.1), "OFF": (1.0, 1.0)}
@@ -44,7 +46,16 @@ class _Acquisition:
     trace_start_s: float | None = None
 
 
+@METER_TWINS.register("keysight")
 class KeysightMeter(ScpiDevice):
+    QUESTIONS: ClassVar = SENSOR_QUESTIONS | {
+        "trace-point": Question("Is a point of a Keysight trace a mean, or one sample?", ("mean", "sample")),
+        "free-run": Question(
+            "Does a Keysight peak meter that runs free average over its gate?", ("gate", "own-window")
+        ),
+        "gate-capture": Question("Do gate and trace come from one capture?", ("shared", "separate")),
+        "trace-time": Question("Is the length of a trace taken as asked?", ("exact", "rounded")),
+    }
     SETTINGS: ClassVar = {
         "frequency": Setting("[SENSe#]:FREQuency[:CW]", 50e6, number(1e3, 1e12)),
         "offset": Setting("[SENSe#]:CORRection:GAIN2", 0.0, number(-100, 100), (("offset_on", True),)),

@@ -5,10 +5,13 @@ from typing import ClassVar
 
 import numpy as np
 
-from rfauto.sim.meters.sensor import ZERO_S, Sensor
+from rfauto.setup.profile_models import MeterProfile
+from rfauto.sim.meters.sensor import SENSOR_QUESTIONS, ZERO_S, Sensor
+from rfauto.sim.open_questions import Question
 from rfauto.sim.scpi import Handler, ScpiDevice, ScpiError, Setting, Suffixes, choice, conflict, number, on_off
 from rfauto.sim.signal.modulation import Floats
 from rfauto.sim.signal.world import Waveform, World
+from rfauto.sim.twins import METER_TWINS
 
 _NO_RESULT = 9.91e37
 _FEEDS = {"POW:AVG": ("POW:AVER", "POW:PEAK"), "XTIM:POW": ("POW:TRAC",)}
@@ -18,7 +21,12 @@ def _format(text: str) -> str:
     return choice("ASCii", "REAL")(text.partition(",")[0])
 
 
+@METER_TWINS.register("nrp")
 class NrpSensor(ScpiDevice):
+    QUESTIONS: ClassVar = SENSOR_QUESTIONS | {
+        "nrp-finest-point": Question("How short may a point of an NRP's trace be?", ("1us", "10us")),
+        "nrp-overload": Question("How does an NRP report an overload?", ("corrupt-data", "device-error", "not-at-all")),
+    }
     SETTINGS: ClassVar = {
         "frequency": Setting("[SENSe]:FREQuency", 50e6, number(0, 110e9)),
         "function": Setting("[SENSe]:FUNCtion", "POW:AVG", choice("POWer:AVG", "XTIMe:POWer")),
@@ -51,7 +59,7 @@ class NrpSensor(ScpiDevice):
         "continuous": Setting("INITiate:CONTinuous", False, on_off),
     }
 
-    def __init__(self, identity: str, world: World, sensor: Sensor) -> None:
+    def __init__(self, identity: str, world: World, profile: MeterProfile, sensor: Sensor) -> None:
         super().__init__(identity, world)
         self._sensor = sensor
         self._finest_s = {"1us": 1e-6, "10us": 10e-6}[world.assumed["nrp-finest-point"]]

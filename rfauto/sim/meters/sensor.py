@@ -6,9 +6,13 @@ import re
 import numpy as np
 
 from rfauto.setup.profile_models import Input
+from rfauto.sim.open_questions import Question
 from rfauto.sim.signal.modulation import Floats
 from rfauto.sim.signal.world import Waveform, World, milliwatts, sensor_response_db
 
+SENSOR_QUESTIONS = {
+    "trigger-bandwidth": Question("What bandwidth does the trigger see?", ("full", "video", "narrow")),
+}
 ZERO_S = 1.0
 _NOISE_DB = 0.004
 _NARROW_TRIGGER_MHZ, _SLOW_VIDEO_MHZ = 0.2, 0.1

@@ -8,9 +8,9 @@ from starlette.testclient import TestClient
 from rfauto.web.app import create_app
 from rfauto.web.run_state import RunState
 from rfauto.web.workspace import Workspace
-from tests.web import test_page_in_a_browser as browser
 from tests.helpers import Rig
 from tests.report.records import METER, edited, with_bursts
+from tests.web import test_page_in_a_browser as browser
 from tests.web.test_page_in_a_browser import see, start
 
 server, page = browser.server, browser.page

@@ -10,14 +10,16 @@ already_off: Can't disable \w+ during None  # during any other mode, it goes on 
 power_step: 0.1
 reported_power_scale: 0.1
 continuous: true
-setup:
-  - {send: setTxTone 0, may_fail: true}  # a tone that was left on makes it refuse the stop command
+# Its main loop answers these commands, on old firmware after the prompt.
+setup:  # a tone that was left on makes it refuse the stop command
+  - {send: setTxTone 0, may_fail: true, answer: "{{(setTxTone)}"}
 start:
   - rx 0
   - config2p4GHz802154  # also sets channel 11, so it comes first
   - setChannel {channel}
   - {send: "setPower {power_tenths}", reports_power: '\{power:(-?\d+)\}'}
-  - setTxStream 1
-stop: [setTxStream 0]
+  - {send: setTxStream 1, answer: "{{(setTxStream)}"}
+stop:
+  - {send: setTxStream 0, answer: "{{(setTxStream)}"}
 modes:
   zigbee:

@@ -95,15 +95,17 @@ def check(sequence: Path, bench: Path) -> None:
     Example:
       rfauto check sequence.yaml --bench bench.yaml
     """
-    from rfauto.cli.terminal import Terminal
+    from rfauto.cli.terminal import Terminal, exit_as
     from rfauto.files.text import Inputs
     from rfauto.jobs.signals import stopping_on_signals
-    from rfauto.sequencer import unrecorded
+    from rfauto.sequencer.check import check
     from rfauto.sequencer.plan import load_plan
 
     with stopping_on_signals() as pace:
-        unrecorded.check(load_plan(sequence, bench, Inputs()), Terminal(is_result=True), pace)
-    click.echo("Ready to run. Nothing was transmitted.")
+        ending = check(load_plan(sequence, bench, Inputs()), Terminal(is_result=True), pace)
+    if not ending.fault and not ending.left_on:
+        click.echo("Ready to run. Nothing was transmitted.")
+    exit_as(ending)
 
 
 @click.command()
@@ -120,20 +122,20 @@ def live(sequence: Path, point: str | None, power_setting: float | None, seconds
     Example:
       rfauto live sequence.yaml --bench bench.yaml --point ble-1m,2440
     """
-    from rfauto.cli.terminal import Terminal, end_errand
+    from rfauto.cli.terminal import Terminal, exit_as
     from rfauto.files.text import Inputs
     from rfauto.jobs.benches import Confirming, planned
     from rfauto.jobs.signals import stopping_on_signals
-    from rfauto.sequencer import unrecorded
+    from rfauto.sequencer.live import live_step, read_live
 
     with stopping_on_signals() as pace, planned(sequence, options.bench_from(given), Inputs()) as plan:
-        step = unrecorded.live_step(plan, point, power_setting)
+        step = live_step(plan, point, power_setting)
         click.echo(f"{step.point.label}, for {seconds:g} s. Ctrl-C ends it.", err=True)
-        operator = Confirming(Terminal(is_result=True), plan, given["yes"] or given["simulate"])
-        ending = unrecorded.read_live(plan, step, seconds, operator, pace)
-        if not ending.left_on and (ending.fault is None or isinstance(ending.fault, StoppedError)):
-            click.echo("The transmitter is off.", err=True)
-        end_errand(ending)
+        terminal = Terminal(is_result=True)
+        ending = read_live(plan, step, seconds, Confirming(terminal, plan, given["yes"] or given["simulate"]), pace)
+        if terminal.all_off and (ending.fault is None or isinstance(ending.fault, StoppedError)):
+            click.echo(terminal.all_off, err=True)
+        exit_as(ending)
 
 
 @click.command()
@@ -146,7 +148,7 @@ def off(sequence: Path, bench: Path) -> None:
     Example:
       rfauto off sequence.yaml --bench bench.yaml
     """
-    from rfauto.cli.terminal import Terminal, end_errand
+    from rfauto.cli.terminal import Terminal, exit_as
     from rfauto.files.text import Inputs
     from rfauto.jobs.signals import stopping_on_signals
     from rfauto.sequencer import unrecorded
@@ -154,7 +156,7 @@ def off(sequence: Path, bench: Path) -> None:
 
     with stopping_on_signals() as pace:
         plan = load_plan(sequence, bench, Inputs(), for_measuring=False)
-        end_errand(unrecorded.switch_all_off(plan, Terminal(is_result=True), pace))
+        exit_as(unrecorded.switch_all_off(plan, Terminal(is_result=True), pace))
 
 
 @click.command()

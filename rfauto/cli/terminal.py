@@ -14,8 +14,9 @@ from rfauto.errors import RfautoError, StoppedError
 from rfauto.jobs.measuring import Finished, left_on_message
 from rfauto.jobs.run_folder import EXHIBIT
 from rfauto.report import printing
-from rfauto.sequencer.events import Event, LiveReading, Notice, Planned, Prompt, Taken, Transmitter
-from rfauto.sequencer.run import Ending
+from rfauto.sequencer.ending import Ending
+from rfauto.sequencer.events import Event, Holding, LiveReading, Notice, Planned, Prompt, Sending, Taken
+from rfauto.sequencer.transmitter import Transmitter, left_on
 
 _NOTICE_STYLES = {"warning": "yellow", "retry": "yellow", "status": "dim"}
 _PLOT_WIDTH = 80
@@ -29,6 +30,7 @@ class Terminal:
         self._screen = Screen(stderr=not is_result)
         self._messages = Screen(stderr=True) if is_result else self._screen
         self._progress: Progress | None = None
+        self._transmitters: dict[str, Transmitter] = {}
         self._done = self._total = self._label_width = 0
         self._plot_lines = 0  # of a live plot, while nothing stands below it
 
@@ -50,8 +52,19 @@ class Terminal:
             )
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, crash: object, *_: object) -> None:
         self._show_bar(False)
+        if crash and (radios := left_on(self._transmitters.values())):
+            self._messages.say(left_on_message(radios), "bold reverse red")
+
+    @property
+    def all_off(self) -> str:
+        """A sentence that says so, only if each radio that was reached is known to be off."""
+        reached = [one for one in self._transmitters.values() if one.used or not one.by_hand]
+        if not reached or any(one.state != "off" for one in reached):
+            return ""
+        unseen = any(one.used and not one.silent_on for one in reached)
+        return "The radio answered its stop, but no instrument could look." if unseen else "The transmitter is off."
 
     def tell(self, event: Event) -> None:
         plot_lines, self._plot_lines = self._plot_lines, 0
@@ -61,9 +74,11 @@ class Terminal:
                 self._show_reading(event)
             case Planned():
                 self._show_plan(event)
-            case Transmitter():
+            case Holding():
+                self._transmitters[event.transmitter.name] = event.transmitter
+            case Sending():
                 self._show_bar(True)
-                self._update(description=f"TX {event.label}" if event.on else "")
+                self._update(description=f"TX {event.label}" if event.label else "")
             case Taken():
                 self._show_point(event)
             case Notice(kind="warning"):
@@ -147,20 +162,20 @@ def conclude(finished: Finished, as_json: bool, terminal: Terminal) -> NoReturn:
             Screen(stderr=as_json).say(f"Exhibit: {finished.folder / EXHIBIT}")
         if finished.fault:
             folder = f'"{finished.folder}"' if " " in str(finished.folder) else finished.folder
-            remedy = f"{'' if finished.left_on else 'The transmitter is off. '}To go on: rfauto resume {folder}"
+            remedy = f"{'' if finished.left_on else terminal.all_off} To go on: rfauto resume {folder}".lstrip()
     _exit(finished.fault, remedy, finished.left_on, finished.exit_status)
 
 
-def end_errand(ending: Ending) -> NoReturn:
+def exit_as(ending: Ending) -> NoReturn:
     _exit(ending.fault, None, ending.left_on, 3 if ending.left_on else ending.fault.exit_status if ending.fault else 0)
 
 
-def _exit(fault: RfautoError | None, remedy: str | None, left_on: tuple[str, ...], status: int) -> NoReturn:
+def _exit(fault: RfautoError | None, remedy: str | None, radios_on: tuple[str, ...], status: int) -> NoReturn:
     screen = Screen(stderr=True)
     if fault:
         screen.say(str(fault), "bold red")
     if remedy:
         screen.say(remedy)
-    if left_on:
-        screen.say(left_on_message(left_on), "bold reverse red")
+    if radios_on:
+        screen.say(left_on_message(radios_on), "bold reverse red")
     raise SystemExit(status)

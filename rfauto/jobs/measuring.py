@@ -14,11 +14,12 @@ from rfauto.jobs.benches import Confirming, planned
 from rfauto.jobs.claiming import claim_new_folder, hold_folder
 from rfauto.record.entries import Record, read_record
 from rfauto.sequencer import resuming, unrecorded
+from rfauto.sequencer.ending import Ending
 from rfauto.sequencer.events import Operator
 from rfauto.sequencer.measurements import Unit
 from rfauto.sequencer.plan import Plan, load_plan
 from rfauto.sequencer.recording import Start
-from rfauto.sequencer.run import Ending, Run
+from rfauto.sequencer.run import Run
 from rfauto.setup.lab import Lab
 from rfauto.sim.bench import Simulation
 

@@ -52,9 +52,21 @@ class Reading:
         return self.average_method != "no signal"
 
 
+@dataclass(frozen=True)
+class Floor:
+    """What an instrument reads with the radio off, and the most that its own noise could account for."""
+
+    level_dbm: float
+    noise_dbm: float
+
+
+# The share of the observation time that a look at silence takes, unless the bursts are known to be slower.
+LOOK_SHARE = 1 / 3
+
+
 class Method(Protocol):
-    def read_floor_dbm(self, signal: Signal) -> float:
-        """The reading with the radio off."""
+    def look(self, signal: Signal, band_mhz: tuple[float, float], period_s: float) -> Floor:
+        """So that it would see the signal anywhere in the band, even if its bursts are that far apart."""
 
     def measure(self, signal: Signal) -> Reading: ...
 

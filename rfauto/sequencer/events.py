@@ -1,6 +1,7 @@
 """How the sequencer tells of its progress and asks for help. Terminal, page and pytest all see just this."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Literal, Protocol
 
 from rfauto.drivers.links.pace import Pace
@@ -8,6 +9,7 @@ from rfauto.model.modes import Transmission
 from rfauto.model.points import Point
 from rfauto.record.entries import Measurement, StoredTrace
 from rfauto.sequencer.plan import Connection, Hookup
+from rfauto.sequencer.transmitter import Transmitter
 
 
 @dataclass(frozen=True)
@@ -24,11 +26,18 @@ class Planned:
 
 
 @dataclass(frozen=True)
-class Transmitter:
-    """`on` from just before a radio is started until it is known to have stopped."""
+class Holding:
+    """From now on this says whether a radio is on. It can be read from any thread."""
 
-    on: bool
-    label: str
+    transmitter: Transmitter
+    bench: Path
+
+
+@dataclass(frozen=True)
+class Sending:
+    """The point that is about to start, or None once it has been stopped."""
+
+    label: str | None
 
 
 @dataclass(frozen=True)
@@ -53,7 +62,7 @@ class LiveReading:
     loss_db: float
 
 
-Event = Planned | Transmitter | Taken | Notice | LiveReading
+Event = Planned | Holding | Sending | Taken | Notice | LiveReading
 
 
 @dataclass(frozen=True)

@@ -2,60 +2,25 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from contextlib import suppress
 from functools import partial
 from typing import TypeVar
 
 from rfauto.drivers.links.pace import Pace
 from rfauto.drivers.meters.role import PowerMeter
-from rfauto.errors import BenchError, InputError, NobodyToAskError, OverloadError, RfautoError
-from rfauto.sequencer import guards
-from rfauto.sequencer.events import Notice, Operator, Planned, Prompt, Taken
+from rfauto.errors import BenchError, InputError, NobodyToAskError, OverloadError, RfautoError, StorageError
+from rfauto.sequencer import guards, prompts
+from rfauto.sequencer.ending import Ending, together
+from rfauto.sequencer.events import Notice, Operator, Planned, Taken
 from rfauto.sequencer.held_bench import HeldBench
+from rfauto.sequencer.lookout import Lookout, StillTransmittingError
 from rfauto.sequencer.plan import Hookup, Plan, Step, hookups
-from rfauto.sequencer.point_taker import PointTaker, StillTransmittingError
+from rfauto.sequencer.point_taker import PointTaker
 from rfauto.sequencer.recording import Recorder, Start
+from rfauto.sequencer.transmitter import left_on
 
 ATTEMPTS = 3
 ValueT = TypeVar("ValueT")
-
-
-@dataclass(frozen=True)
-class Ending:
-    fault: RfautoError | None
-    left_on: tuple[str, ...]
-    recorded: bool  # False: refused or stopped before the folder was touched
-
-
-def first_prompt(ordered: list[Hookup], session: HeldBench) -> Prompt:
-    cables = tuple(cable for hookup in ordered for cable in hookup.first_connections)
-    text = f"With every transmitter off, connect {'; '.join(map(str, cables))}."
-    names = [name for name, instrument in session.instruments.items() if instrument.input.needs_reference]
-    first = (f'If the sensor of "{name}" was not calibrated on POWER REF today, do that first. ' for name in names)
-    return Prompt("hook-up", "".join(first) + text, cables)
-
-
-def calibrate_sensors(session: HeldBench) -> list[str]:
-    """Each that its meter knows to need it. Returns a warning for each whose meter cannot tell."""
-    doubts = []
-    for name, instrument in session.instruments.items():
-        if isinstance(meter := instrument.driver, PowerMeter) and not (calibrated := meter.is_calibrated()):
-            sensor = f'the {instrument.sensor_name} of "{name}"'
-            if calibrated is None:
-                doubts.append(f"Nothing but the operator's word shows that {sensor} was calibrated on its reference.")
-                continue
-            text = f"Connect {sensor} straight to the meter's POWER REF: it has not been calibrated."
-            session.operator.ask(Prompt("calibrate", text), session.pace)
-            meter.calibrate()
-    return doubts
-
-
-def raise_together(failures: list[RfautoError], refusals: list[str]) -> None:
-    """One error for all that is wrong. It is a bench fault if anything could not be reached."""
-    if any(isinstance(failure, BenchError) for failure in failures):
-        raise BenchError("\n".join([*map(str, failures), *refusals]))
-    if failures or refusals:
-        raise InputError(*map(str, failures), *refusals)
 
 
 class Run:
@@ -63,72 +28,121 @@ class Run:
         self._plan, self._start, self._operator, self._pace = plan, start, operator, pace
         self._steps = [step for step in plan.steps if step.key not in start.taken]
         self._hookups = hookups(self._steps)
-        self._session = HeldBench(plan, operator, pace, f"a run into {start.folder}")
-        self._station = PointTaker(self._session, start.unit)
-        self._recorder = Recorder(start, self._session.log)
+        self._bench = HeldBench(plan, operator, pace, f"a run into {start.folder}")
+        self._lookout = Lookout(self._bench, self._note_silence, self._void_points)
+        self._taker = PointTaker(self._bench, self._lookout, start.unit)
+        self._recorder = Recorder(start, self._bench.log)
+        self._suspects = (start.may_be_on | start.unproven | start.seen_on) & set(plan.sequence.radios)
+        # By radio, the points of this session that no silence has followed yet.
+        self._unproven: dict[str, list[str]] = {radio: [] for radio in self._suspects}
         self._warned: set[str] = set()
-        self._seen_on: set[str] = set()
         self._done, self._measuring_s = 0, 0.0
 
     def execute(self) -> Ending:
-        fault = None
-        with self._session as session:
+        fault: RfautoError | None = None
+        with self._bench as bench:
             try:
                 self._preflight()
                 for hookup in self._hookups:
                     self._measure(hookup)
             except RfautoError as error:
                 fault = error
-        left_on = tuple(sorted(session.may_be_on | self._seen_on))
-        self._recorder.end(str(fault) if fault else None, left_on)
-        return Ending(fault, left_on, self._recorder.begun)
+            finally:
+                sighting = self._taker.finish()
+            fault = BenchError(f"{fault}\n{sighting}") if fault and sighting else sighting or fault
+        # A bench that is in use was never ours, and its radios stay as the last session left them.
+        untouched = (self._start.may_be_on | self._start.seen_on) - set(bench.transmitters)
+        alarming = tuple(sorted({*left_on(bench.transmitters.values()), *untouched}))
+        self._recorder.end(str(fault) if fault else None, alarming)
+        return Ending(fault, alarming, self._recorder.begun)
 
     def _preflight(self) -> None:
-        plan, start, session = self._plan, self._start, self._session
+        plan, start, bench = self._plan, self._start, self._bench
         expired = guards.expired_calibrations(plan, self._steps)
         remedy = "Have it calibrated, or give --allow-expired-calibration, which the exhibit then states."
         refusals = [] if start.allow_expired_calibration else [f"{text} {remedy}" for text in expired]
-        session.hold(self._steps)
-        session.may_be_on |= start.may_be_on
-        failures = session.connect(self._steps)
-        refusals += guards.instrument_problems(plan, self._steps, session.instruments)
-        if refusals:  # a resume could not get past these either, so they leave no run folder
-            raise InputError(*refusals, *map(str, failures))
+        needed = self._steps + [step for step in plan.steps if step.point.radio in self._suspects]
+        bench.hold(needed)
+        for step in plan.steps:
+            if step.point.radio in start.may_be_on | start.seen_on:
+                bench.transmitters[step.point.radio].suspect(step.path.instrument * (step.point.radio in start.seen_on))
+        failures = bench.connect(needed)
+        refusals += guards.instrument_problems(plan, self._steps, bench.instruments)
         overrides = [*start.overrides, *(f"{text} The operator chose to measure with it." for text in expired)]
-        overrides += start.check_equipment(list(session.equipment.values()))
-        if any(isinstance(failure, BenchError) for failure in failures):
-            self._recorder.begin(
-                session.simulated, tuple(session.equipment.values()), overrides
-            )  # so that `resume --bench` can go on from here
-        raise_together(failures, [])
-
-        taken = [(step.point, start.taken[step.key]) for step in plan.steps if step.key in start.taken]
-        likely_s = guards.likely_duration_s(plan, self._steps, session.instruments)
-        self._operator.tell(Planned(plan.sequence.device.name, self._session.simulated, self._hookups, taken, likely_s))
-        for text in (*plan.warnings, *overrides):
-            self._operator.tell(Notice("warning", text))
         try:
-            doubts = calibrate_sensors(session)
+            if refusals:  # a resume could not get past these either, so they leave no run folder
+                raise InputError(*refusals, *map(str, failures))
+            overrides += start.check_equipment(list(bench.equipment.values()))
+        except InputError:
+            self._lookout.look_around(self._suspects)
+            raise
+        begin = partial(self._recorder.begin, bench.simulated, tuple(bench.equipment.values()), overrides)
+        # Before a cable or a switch moves. What it shows of the earlier points goes into the record.
+        if self._suspects or any(isinstance(failure, BenchError) for failure in failures):
+            begin()  # also so that `resume --bench` can go on from here
+            failures += self._lookout.look_around(self._suspects)
+        if error := together(failures, []):
+            raise error
+        if doubted := sorted(self._unproven.keys() - {step.point.radio for step in self._steps}):
+            raise BenchError(f"No instrument could confirm that {' and '.join(doubted)} stopped. See wire.log.")
+
+        self._show_plan(overrides)
+        try:
+            doubts = self._calibrate_sensors() if self._hookups else []
             if self._hookups:
-                self._operator.ask(first_prompt(self._hookups, session), self._pace)
+                self._operator.ask(prompts.first_hookup(self._hookups, bench.instruments), self._pace)
         except NobodyToAskError as error:
             raise InputError(str(error)) from None
-        self._recorder.begin(session.simulated, tuple(session.equipment.values()), overrides)
-        for text in (*doubts, *filter(None, (one.warning for one in session.instruments.values()))):
-            self._warn(text)
+        if not self._recorder.begun:
+            begin()
+        for text in (*doubts, *filter(None, (one.warning for one in bench.instruments.values()))):
+            self._recorder.warning(text)
+            self._operator.tell(Notice("warning", text))
 
-    def _warn(self, text: str) -> None:
-        self._recorder.warning(text)
-        self._operator.tell(Notice("warning", text))
+    def _show_plan(self, overrides: list[str]) -> None:
+        plan, kept = self._plan, self._start.taken
+        taken = [(step.point, kept[step.key]) for step in plan.steps if step.key in kept]
+        likely_s = guards.likely_duration_s(plan, self._steps, self._bench.instruments)
+        self._operator.tell(Planned(plan.sequence.device.name, self._bench.simulated, self._hookups, taken, likely_s))
+        for text in (*plan.warnings, *overrides):
+            self._operator.tell(Notice("warning", text))
+
+    def _calibrate_sensors(self) -> list[str]:
+        """Each that its meter knows to need it. Returns a warning for each whose meter cannot tell."""
+        doubts = []
+        for name, instrument in self._bench.instruments.items():
+            if isinstance(meter := instrument.driver, PowerMeter) and not (calibrated := meter.is_calibrated()):
+                if calibrated is None:
+                    sensor = f'the {instrument.sensor_name} of "{name}"'
+                    doubts.append(
+                        f"Nothing but the operator's word shows that {sensor} was calibrated on its reference."
+                    )
+                else:
+                    self._operator.ask(prompts.calibration(name, instrument), self._pace)
+                    meter.calibrate()
+        return doubts
+
+    def _note_silence(self, radio: str) -> None:
+        if self._unproven.pop(radio, None) is not None and self._recorder.begun:
+            with suppress(StorageError):  # its points then stay unproven, which is the careful reading
+                self._recorder.seen_silent(radio)
+
+    def _void_points(self, radio: str) -> bool:
+        """A radio that does not stop may not have followed the channels either. Returns whether it had any."""
+        keys, self._unproven[radio] = self._unproven.get(radio, []), []
+        if self._recorder.begun:
+            with suppress(StorageError):
+                self._recorder.seen_disobeying(radio, tuple(keys))
+        return bool(keys) or radio in self._start.unproven
 
     def _measure(self, hookup: Hookup) -> None:
         if hookup.moves:
-            text = f"Move the cable: connect {'; '.join(map(str, hookup.moves))}."
-            self._operator.ask(Prompt("move", text, hookup.moves), self._pace)
-        self._station.begin_hookup()
+            self._operator.ask(prompts.move(hookup), self._pace)
+        self._taker.begin_hookup()
         for step in hookup.steps:
             started = time.monotonic()
-            measurement = self._with_attempts(step, partial(self._station.take, step))
+            measurement = self._with_attempts(step, partial(self._taker.take, step))
+            self._unproven.setdefault(step.point.radio, []).append(step.key)
             self._recorder.point(measurement)
             self._done, self._measuring_s = self._done + 1, self._measuring_s + time.monotonic() - started
             left_s = self._measuring_s / self._done * (len(self._steps) - self._done)
@@ -137,36 +151,23 @@ class Run:
                 self._warned.add(text)
                 self._operator.tell(Notice("warning", text))
         last = hookup.steps[-1]
-        try:
-            self._with_attempts(last, lambda _: self._station.check_silence(last))
-        except BenchError as fault:
-            if last.point.radio not in self._seen_on:
-                self._warn(f"{last.point.radio} said that it stopped, but no reading could confirm it. {fault}")
-                return
-            keys = tuple(step.key for step in hookup.steps)
-            self._recorder.seen_disobeying(last.point.radio, keys)
-            raise
+        self._with_attempts(last, lambda _: self._lookout.floor_dbm(last))
 
     def _with_attempts(self, step: Step, action: Callable[[int], ValueT]) -> ValueT:
         label, radio = step.point.label, step.point.radio
         for attempt in range(1, ATTEMPTS + 1):
             try:
-                result = action(attempt)
+                return action(attempt)
             except BenchError as error:
                 fault = error
-            else:
-                self._seen_on.discard(radio)
-                return result
-            if isinstance(fault, StillTransmittingError):
-                self._seen_on.add(radio)
             faults = [f"{label}: {fault}"]
             try:
-                self._station.recover(step, fault)
+                self._taker.recover(step, fault)
             except BenchError as error:
                 same = str(error) == f"{radio}: {fault}"
                 faults.append("Switching it off failed in the same way." if same else str(error))
             self._recorder.failed_attempt(step, attempt, str(fault))
-            if len(faults) > 1 or isinstance(fault, OverloadError) or attempt == ATTEMPTS:
+            if len(faults) > 1 or isinstance(fault, OverloadError | StillTransmittingError) or attempt == ATTEMPTS:
                 break
             self._operator.tell(Notice("retry", f"{faults[0]} Trying again ({attempt + 1} of {ATTEMPTS})."))
             self._pace.wait(0.1 * (attempt - 1) * self._plan.bench.file.instruments[step.path.instrument].timeout_s)

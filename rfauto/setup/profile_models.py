@@ -114,6 +114,7 @@ class FirmwareProfile(RadioProfile):
 class Command(Section):
     send: Text
     expect: Text | None = Field(None, description="Text that must come, before the prompt or after it.")
+    answer: Text | None = Field(None, description="Text that every reply holds, also a refusal. It may come late.")
     reports_power: Pattern | None = Field(None, description="Its first group is the power that the radio applied.")
     may_fail: bool = False
 

@@ -37,7 +37,7 @@ _HEADERS = {
 Body = dict[str, Any]
 
 
-def create_app(workspace: Workspace, desk: RunState, port: int) -> Starlette:
+def create_app(workspace: Workspace, state: RunState, port: int) -> Starlette:
     hosts = {f"{name}:{port}".removesuffix(":80") for name in ("127.0.0.1", "localhost")}
 
     async def own_page_only(request: Request, call_next: RequestResponseEndpoint) -> Response:
@@ -62,14 +62,14 @@ def create_app(workspace: Workspace, desk: RunState, port: int) -> Starlette:
         bench = (
             workspace.choose(body["bench"], workspace.benches()) if body.get("bench") else Simulation(realistic=True)
         )
-        desk.start(partial(measuring.run, sequence, bench, None, choices(body), runs=workspace.folder / "runs"))
+        state.start(partial(measuring.run, sequence, bench, None, choices(body), runs=workspace.folder / "runs"))
 
     def resume(body: Body) -> None:
-        desk.start(partial(measuring.resume, workspace.choose(body.get("run"), workspace.runs()), None, choices(body)))
+        state.start(partial(measuring.resume, workspace.choose(body.get("run"), workspace.runs()), None, choices(body)))
 
     def show(body: Body) -> None:
         folder = workspace.choose(body["run"], workspace.runs()) if body.get("run") else None
-        desk.show(measuring.Finished(folder, assess_record(read_record(folder))) if folder else None)
+        state.show(measuring.Finished(folder, assess_record(read_record(folder))) if folder else None)
 
     def files(_: Request) -> Response:
         runs = list(workspace.runs().items())[:_MOST_RUNS_LISTED]
@@ -99,7 +99,7 @@ def create_app(workspace: Workspace, desk: RunState, port: int) -> Starlette:
             except (ValueError, TypeError):
                 raise InputError("The request is not a JSON object.") from None
             await run_in_threadpool(action, body)
-            return JSONResponse(desk.snapshot())
+            return JSONResponse(state.snapshot())
 
         return endpoint
 
@@ -107,13 +107,13 @@ def create_app(workspace: Workspace, desk: RunState, port: int) -> Starlette:
         "start": start,
         "resume": resume,
         "show": show,
-        "answer": lambda body: desk.answer(body.get("number")),
-        "stop": lambda _: desk.stop(),
+        "answer": lambda body: state.answer(body.get("number")),
+        "stop": lambda _: state.stop(),
     }
     routes = [
         Route("/", lambda _: FileResponse(_STATIC / "index.html")),
-        Route("/api/state", lambda _: JSONResponse(desk.snapshot())),
-        Route("/api/traces", lambda request: JSONResponse(desk.traces(request.query_params.get("point", "")))),
+        Route("/api/state", lambda _: JSONResponse(state.snapshot())),
+        Route("/api/traces", lambda request: JSONResponse(state.traces(request.query_params.get("point", "")))),
         Route("/api/files", files),
         Route("/exhibit.{kind}", exhibit),
         *(Route(f"/api/{name}", command(action), methods=["POST"]) for name, action in commands.items()),

@@ -10,13 +10,14 @@ from typing import Any
 from rfauto.assessment.verdict import Assessment
 from rfauto.drivers.links.pace import GLANCE_S, Pace
 from rfauto.errors import InputError, RfautoError
-from rfauto.jobs.measuring import Finished, left_on_message
+from rfauto.jobs.measuring import Finished
 from rfauto.model.points import Point
 from rfauto.record.entries import Measurement
 from rfauto.report import printing, summary
 from rfauto.report.exhibit.traces import plot_of
 from rfauto.report.render import trace_plot
-from rfauto.sequencer.events import Event, Notice, Operator, Planned, Prompt, Taken, Transmitter
+from rfauto.sequencer.events import Event, Holding, Notice, Operator, Planned, Prompt, Sending, Taken
+from rfauto.web.lamp import Lamp
 
 Job = Callable[[Operator, Pace], Finished]
 
@@ -30,7 +31,6 @@ class State:
     phase: str = "idle"  # then running, stopping, finished
     device: str = ""
     simulated: bool = False
-    transmitter: str = "off"
     activity: str = ""
     total: int = 0
     left: str = ""
@@ -53,7 +53,8 @@ class State:
 
 class RunState:
     def __init__(self, name_of: Callable[[Path], str]) -> None:
-        self.left_on: tuple[str, ...] = ()  # until a later run has reached its radios
+        self.lamp = Lamp()
+        self._owners_before: int | None = None  # while a run is under way
         self._name_of, self._state = name_of, State()
         self._turn = threading.Lock()
         self._answered = threading.Event()
@@ -65,8 +66,7 @@ class RunState:
         with self._turn:
             state = vars(self._state) | {"points": list(self._state.points), "notices": list(self._state.notices)}
             del state["taken"]
-            alarm = {"transmitter": "unknown", "alarm": left_on_message(self.left_on)} if self.left_on else {}
-            return state | alarm
+            return state | self.lamp.shown(self._owners_before)
 
     def traces(self, key: str) -> list[dict[str, str]]:
         """Of one point, drawn as in the exhibit."""
@@ -79,6 +79,7 @@ class RunState:
         with self._turn:
             self._refuse_if_busy()
             self._state, self._pace = State("running", activity="Connecting"), Pace()
+            self._owners_before = self.lamp.count
             self._thread = threading.Thread(target=self._work, args=(job,))
             self._thread.start()
 
@@ -109,12 +110,13 @@ class RunState:
             state = self._state
             match event:
                 case Planned():
-                    self.left_on = ()
                     state.device, state.simulated, state.total = event.device, event.simulated, event.points
                     state.start_with(event.already_taken)
                     state.left, state.activity = printing.duration(event.likely_s), ""
-                case Transmitter():
-                    state.transmitter, state.activity = ("on", event.label) if event.on else ("off", "")
+                case Holding():
+                    self.lamp.add(event.bench, event.transmitter)
+                case Sending():
+                    state.activity = event.label or ""
                 case Taken():
                     state.add(event.point, event.measurement)
                     state.left = printing.duration(event.left_s)
@@ -145,17 +147,18 @@ class RunState:
             if not isinstance(error, RfautoError):
                 traceback.print_exc()
             fault = error if isinstance(error, RfautoError) else RfautoError(f"A fault in rfauto itself: {error!r}")
-            finished = Finished(Path(), None, fault, (self._state.activity,) if self._state.transmitter == "on" else ())
+            finished = Finished(Path(), None, fault)
         with self._turn:
             self._conclude(finished)
 
     def _conclude(self, finished: Finished) -> None:
-        state, self.left_on = self._state, finished.left_on or self.left_on
+        state, self._owners_before = self._state, None
         state.phase, state.activity, state.left = "finished", "", ""
         state.fault = str(finished.fault) if finished.fault else None
-        state.transmitter = "off"
         if (assessment := finished.assessment) and assessment.record:
             state.device, state.simulated = assessment.record.plan.device.name, assessment.simulated
+            if (plan := assessment.record.plan).simulation is None:  # a simulator ends with its run
+                self.lamp.add_recorded(Path(plan.bench_path), tuple(assessment.record.left_on))
             state.total = len(assessment.record.points)
             state.start_with((point, taken) for point, _, taken in assessment.record.points if taken)
             state.notices = list(assessment.warnings)

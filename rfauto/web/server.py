@@ -21,16 +21,16 @@ def serve_page(folder: Path, port: int, announce: Callable[[str], None]) -> tupl
     except OSError as error:
         raise InputError(f"Port {port} cannot be used ({error.strerror}). Give another with --port.") from None
     port, workspace = listener.getsockname()[1], Workspace(folder)
-    desk = RunState(workspace.name_of)
-    server = uvicorn.Server(uvicorn.Config(create_app(workspace, desk, port), log_level="warning", lifespan="off"))
+    state = RunState(workspace.name_of)
+    server = uvicorn.Server(uvicorn.Config(create_app(workspace, state, port), log_level="warning", lifespan="off"))
     # In a thread, so that the signals are ours and not uvicorn's.
     thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
     with stopping_on_signals() as pace:
         thread.start()
         announce(f"http://127.0.0.1:{port}/")
         exit_status = pace.wait_for_stop()
-        desk.stop(wait=True)
+        state.stop(wait=True)
         server.should_exit = True
         thread.join(5)
-        desk.stop(wait=True)  # one that was started in that last moment
-    return exit_status, desk.left_on
+        state.stop(wait=True)  # one that was started in that last moment
+    return exit_status, state.lamp.left_on()

@@ -9,7 +9,7 @@ import pytest
 
 from benchmarks.campaign import one_run
 from rfauto.errors import StorageError
-from rfauto.sequencer.events import Taken, Transmitter
+from rfauto.sequencer.events import Sending, Taken
 from rfauto.sim.faults import PASSING
 from tests.helpers import DEVICES, Rig, command, sequence, started, wait_for, write
 
@@ -167,7 +167,7 @@ def test_even_a_bug_leaves_the_radio_off(mocker):
 
 def test_a_stop_at_any_step_of_a_start_leaves_the_radio_off():
     with Rig(sequence("nrf70", "[802.11b]")) as rig:
-        rig.operator.on_event = lambda event: isinstance(event, Transmitter) and rig.pace.request_stop()
+        rig.operator.on_event = lambda event: isinstance(event, Sending) and rig.pace.request_stop()
         assert rig.run().exit_status == 130
     assert not rig.world.transmitting
 

@@ -82,6 +82,7 @@ class SerialLink:
     def read(self, wait_s: float, *, binary: bool) -> bytes:
         """Whatever has come, as soon as anything has. Empty after `wait_s` of silence."""
         deadline = time.monotonic() + wait_s
+        self.pace.expect(wait_s)
         with self._closing_on_failure():
             while not (data := self._read_some(min(GLANCE_S, max(0.0, deadline - time.monotonic())))):
                 if time.monotonic() >= deadline:

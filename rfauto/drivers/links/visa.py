@@ -106,6 +106,7 @@ class VisaLink:
         if self._socket and (stray := (self._buffered() + self._peek(0)).strip()):
             raise self.garbled("nothing", stray.decode("latin-1"))
         self.write(command)
+        self.pace.expect(self.timeout_s + busy_s)
         return time.monotonic() + self.timeout_s + busy_s
 
     def _await_reply(self, deadline: float) -> None:
@@ -169,6 +170,7 @@ class VisaLink:
     def _closing_on_failure(self, doing: str) -> Iterator[None]:
         if self._resource is None and doing != "connecting":
             raise BenchError(f'"{self.name}" is no longer connected.')
+        self.pace.expect(self.timeout_s)
         try:
             yield
         except RfautoError:

@@ -116,7 +116,7 @@ class ConsoleRadio:
         for start in range(0, len(data), size):
             link.pace.wait(_PAUSE_BETWEEN_PIECES_S if start else 0)
             link.write(data[start : start + size], binary=False)
-        reply, received, complete = self._collect(sent, link.settings.timeout_s, command.expect)
+        reply, received, complete = self._collect(sent, link.settings.timeout_s, command.expect or command.answer)
         self._check_for_reboot(reply.lines)
         self._echoes |= reply.echoed
         refusal = self._refusal(reply)
@@ -124,8 +124,8 @@ class ConsoleRadio:
             raise RefusedError(
                 f"the radio refused '{text}': {refusal[:80]}. Check the mode, channel and power setting."
             )
-        if not complete and reply.prompted and command.expect:
-            raise BenchError(f"the radio did not confirm '{text}' with '{command.expect}'. See wire.log.")
+        if not complete and reply.prompted and (awaited := command.expect or command.answer):
+            raise BenchError(f"the radio did not confirm '{text}' with '{awaited}'. See wire.log.")
         if not complete:
             raise link.no_reply(f"'{text}'", received)
         return reply.lines

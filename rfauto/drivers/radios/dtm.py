@@ -3,9 +3,10 @@
 import time
 
 from rfauto.drivers.links.serial_port import SerialLink
-from rfauto.drivers.radios.role import Started
-from rfauto.errors import RefusedError
+from rfauto.drivers.radios.role import DRIVERS, Started
+from rfauto.errors import BenchError, RefusedError
 from rfauto.model.modes import Transmission
+from rfauto.setup.profile_models import FirmwareProfile
 
 LE_PHYS = {"ble-1m": 1, "ble-2m": 2, "ble-s8": 3, "ble-s2": 4}
 LONGEST_PAYLOAD, LEGACY_PAYLOAD = 255, 37
@@ -21,16 +22,20 @@ def short_packets_warning(payload_bytes: int) -> str | None:
     return f"the radio takes packets of only {payload_bytes} bytes, so its test duty cycle is lower than with 255."
 
 
+@DRIVERS.register("dtm")
 class DtmRadio:
-    def __init__(self, link: SerialLink, command_gap_s: float) -> None:
-        self._link, self._gap_s = link, command_gap_s
+    def __init__(self, link: SerialLink, profile: FirmwareProfile) -> None:
+        self._link, self._gap_s = link, profile.command_gap_ms / 1000
         self._replied_at = 0.0
         self._payload_bytes = LONGEST_PAYLOAD
 
     def switch_off(self) -> None:
         self._link.start_afresh(binary=True)  # the pause also makes the firmware drop half a word
-        if (reply := self._exchange(_END)) != _REFUSED and not reply & _PACKET_REPORT:  # some refuse End when idle
-            raise self._link.no_reply("Test End", reply.to_bytes(2))
+        # The report of a receiver test could equal the command by chance, but a second one cannot.
+        if (reply := self._exchange(_END)) == _END:
+            reply = self._exchange(_END)
+        if reply != _REFUSED:  # some refuse End when idle
+            self._check_report(reply)
         self._command(_RESET, "Reset")
 
     def prepare(self) -> None:
@@ -59,11 +64,19 @@ class DtmRadio:
         reply = self._exchange(_END)
         if reply == _REFUSED:
             raise RefusedError("the radio refused Test End, so it was not transmitting. Check its power supply.")
-        if not reply & _PACKET_REPORT:
-            raise self._link.no_reply("Test End", reply.to_bytes(2))
+        self._check_report(reply)
 
     def release(self) -> None:
         """The firmware has no other mode."""
+
+    def _check_report(self, reply: int) -> None:
+        if reply == _END:
+            port = self._link.settings.port
+            raise BenchError(
+                f"{port} only echoes what it is sent. Check the port, its wiring and the radio's firmware."
+            )
+        if not reply & _PACKET_REPORT:
+            raise self._link.no_reply("Test End", reply.to_bytes(2))
 
     def _transmit(self, channel: int) -> None:
         if upper_bits := self._payload_bytes >> 6:

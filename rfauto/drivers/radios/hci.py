@@ -5,9 +5,10 @@ import time
 
 from rfauto.drivers.links.serial_port import SerialLink
 from rfauto.drivers.radios.dtm import LE_PHYS, LEGACY_PAYLOAD, LONGEST_PAYLOAD, short_packets_warning
-from rfauto.drivers.radios.role import Started
+from rfauto.drivers.radios.role import DRIVERS, Started
 from rfauto.errors import BenchError, RefusedError
 from rfauto.model.modes import Transmission
+from rfauto.setup.profile_models import FirmwareProfile
 
 _RESET, _READ_VERSION, _INFINEON_TX_TEST = 0x0C03, 0x1001, 0xFC51
 _LE_TX_V1, _LE_TX_V2, _LE_TX_V4, _LE_TEST_END = 0x201E, 0x2034, 0x207B, 0x201F
@@ -22,7 +23,7 @@ _STATUS = {
 
 
 class _Hci:
-    def __init__(self, link: SerialLink) -> None:
+    def __init__(self, link: SerialLink, profile: FirmwareProfile) -> None:
         self._link = link
         self._received = b""
 
@@ -82,9 +83,10 @@ def _refusal(opcode: int, status: int) -> RefusedError:
     )
 
 
+@DRIVERS.register("hci-le")
 class HciLeRadio(_Hci):
-    def __init__(self, link: SerialLink) -> None:
-        super().__init__(link)
+    def __init__(self, link: SerialLink, profile: FirmwareProfile) -> None:
+        super().__init__(link, profile)
         self._payload_bytes = LONGEST_PAYLOAD
         self._sets_power = True
 
@@ -133,6 +135,7 @@ class HciLeRadio(_Hci):
         return opcode, self._exchange(opcode, parameters)[0]
 
 
+@DRIVERS.register("hci-infineon")
 class InfineonRadio(_Hci):
     # Basic rate or not, packet type and payload bytes of the longest packet: DH5, 2-DH5 and 3-DH5.
     _PACKETS = (("br-gfsk", (1, 15, 339)), ("edr-dqpsk", (0, 14, 679)), ("edr-8dpsk", (0, 15, 1021)))

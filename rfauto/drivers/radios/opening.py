@@ -1,20 +1,10 @@
 """From a radio's profile and its place on the bench to a driver."""
 
-from collections.abc import Callable
-
 from rfauto.drivers.links.serial_port import PortSettings, SerialLink
 from rfauto.drivers.radios.console import ConsoleRadio
-from rfauto.drivers.radios.dtm import DtmRadio
-from rfauto.drivers.radios.hci import HciLeRadio, InfineonRadio
-from rfauto.drivers.radios.role import Radio
+from rfauto.drivers.radios.role import DRIVERS, Radio
 from rfauto.setup.bench import RadioWiring
 from rfauto.setup.profile_models import AnyRadioProfile, ConsoleProfile, FirmwareProfile
-
-_DRIVERS: dict[str, Callable[[SerialLink, FirmwareProfile], Radio]] = {
-    "dtm": lambda link, profile: DtmRadio(link, profile.command_gap_ms / 1000),
-    "hci-le": lambda link, _: HciLeRadio(link),
-    "hci-infineon": lambda link, _: InfineonRadio(link),
-}
 
 
 def is_manual(profile: AnyRadioProfile) -> bool:
@@ -35,5 +25,5 @@ def port_settings(profile: AnyRadioProfile, wiring: RadioWiring) -> PortSettings
 
 def serial_radio(profile: AnyRadioProfile, link: SerialLink) -> Radio:
     return (
-        ConsoleRadio(link, profile) if isinstance(profile, ConsoleProfile) else _DRIVERS[profile.driver](link, profile)
+        ConsoleRadio(link, profile) if isinstance(profile, ConsoleProfile) else DRIVERS[profile.driver](link, profile)
     )

@@ -1,9 +1,13 @@
 """What the rest of rfauto may ask of a radio."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
+from rfauto.drivers.links.serial_port import SerialLink
 from rfauto.model.modes import Transmission
+from rfauto.registry import Registry
+from rfauto.setup.profile_models import FirmwareProfile
 
 
 @dataclass(frozen=True)
@@ -28,3 +32,6 @@ class Radio(Protocol):
 
     def release(self) -> None:
         """Leave test mode."""
+
+
+DRIVERS: Registry[Callable[[SerialLink, FirmwareProfile], Radio]] = Registry("rfauto.drivers.radios")

@@ -18,7 +18,7 @@ from rfauto.methods.analyzer.trace_maths import (
     share_through_db,
 )
 from rfauto.methods.analyzer.zero_span import STEADY_WITHIN_DB, ZeroSpan, not_steady
-from rfauto.methods.reading import ABSENT_BELOW_DB, Reading, Signal, SignalError, check_input_level
+from rfauto.methods.reading import ABSENT_BELOW_DB, LOOK_SHARE, Floor, Reading, Signal, SignalError, check_input_level
 from rfauto.setup.profile_models import Input
 
 _FEWEST_POINTS = 101
@@ -30,6 +30,7 @@ _MOST_PERIODS_ACROSS_THE_BAND = 10
 _SLIP = 0.07  # of a period in each sweep, so that round periods and a round retrace do not keep in step
 _HOLD_S, _MOST_SWEEPS, _HOLD_WITHIN_DB = 60.0, 10_000, 0.15
 _SEARCH_SPAN_MHZ = 200.0
+_PEAK_NOISE_DBM_HZ = -130.0  # of the noisiest models, with 12 dB for the peak detector
 
 
 @dataclass(frozen=True)
@@ -48,11 +49,17 @@ class AnalyzerMethod:
         self._profile, self._sweeper = analyzer.profile, Sweeper(name, analyzer, rf_input, screenshots)
         self._filter_errors_db: dict[tuple[str, str], float] = {}  # by waveform: how far the wide filter is from ideal
 
-    def read_floor_dbm(self, signal: Signal) -> float:
-        self._sweeper.aim(signal)
-        span_mhz, rbw_mhz = 2 * signal.bandwidth_mhz, spectrum_rbw_mhz(signal.bandwidth_mhz)
-        time_s = max(self._observation_s, _settling_s(span_mhz, rbw_mhz))
-        return self._band_power_dbm(self._sweeper.take(span_mhz, rbw_mhz, time_s, for_exhibit=False))
+    def look(self, signal: Signal, band_mhz: tuple[float, float], period_s: float) -> Floor:
+        """The peak in a wide filter, which stays on any signal for a good part of the sweep."""
+        rbw_mhz = self._profile.max_rbw_mhz if band_mhz[0] > 100 else spectrum_rbw_mhz(band_mhz[0])
+        low_mhz = max(self._input.from_mhz, band_mhz[0] - 2 * rbw_mhz)
+        high_mhz = min(self._input.to_mhz, band_mhz[1] + 2 * rbw_mhz)
+        self._sweeper.aim(replace(signal, frequency_mhz=round((low_mhz + high_mhz) / 2, 3)))
+        watch_s = max(LOOK_SHARE * self._observation_s, 1.5 * period_s)
+        time_s = max(_settling_s(high_mhz - low_mhz, rbw_mhz), watch_s * max(1, (high_mhz - low_mhz) / rbw_mhz / 3))
+        trace = self._sweeper.take(high_mhz - low_mhz, rbw_mhz, time_s, detector="peak", for_exhibit=False)
+        noise_dbm = _PEAK_NOISE_DBM_HZ + trace.sweep.attenuation_db + to_db(trace.sweep.rbw_mhz * 1e6)
+        return Floor(float(trace.levels_dbm.max()), noise_dbm)
 
     def measure(self, signal: Signal) -> Reading:
         self._sweeper.aim(signal)

@@ -7,7 +7,7 @@ from rfauto.drivers.meters.role import NO_POWER_DBM, Levels, PowerMeter, to_dbm,
 from rfauto.exposure.units import from_db, to_db
 from rfauto.methods.meter.trace_series import FIRST_S, LONGEST_S
 from rfauto.methods.meter.trace_taker import TraceTaker
-from rfauto.methods.reading import ABSENT_BELOW_DB, Reading, Signal, SignalError, check_input_level
+from rfauto.methods.reading import ABSENT_BELOW_DB, LOOK_SHARE, Floor, Reading, Signal, SignalError, check_input_level
 from rfauto.setup.profile_models import Input
 
 TRIGGER_MARGIN_DB = 1.0
@@ -15,6 +15,8 @@ _TRIGGER_BELOW_DB = 12.0
 _FLAT_DB = 0.1  # a peak this close to the average leaves no room for gaps
 _STEADY_DB = 0.2
 _PEAK_NOISE_SIGMAS, _PEAK_NOISE_DB = 6.0, 0.3
+_QUIET_ZEROS = 2.5  # a zero and its noise
+_SUREST_FREE_RUN_S = 0.02  # a free run may take no longer window than this, whatever it is asked
 _SPARSE_DUTY = 0.1  # below it, an average-only sensor reads for longer
 
 
@@ -30,9 +32,25 @@ class MeterMethod:
         # By radio and mode: the trace to begin with, and how long to watch for a gap.
         self._times_s: dict[tuple[str, str], tuple[float, float]] = {}
 
-    def read_floor_dbm(self, signal: Signal) -> float:
-        self._meter.tune(signal.frequency_mhz, signal.bandwidth_mhz, NO_POWER_DBM)
-        return self._read(self._observation_s).average_dbm
+    def look(self, signal: Signal, band_mhz: tuple[float, float], period_s: float) -> Floor:
+        meter, sensor, watch_s = self._meter, self._meter.sensor, 1.5 * period_s
+        meter.tune(signal.frequency_mhz, signal.bandwidth_mhz, NO_POWER_DBM)
+        noise_dbm = max(sensor.min_dbm, to_dbm(_QUIET_ZEROS * zero_error_mw(sensor)))
+        by_trigger = sensor.min_trigger_dbm is not None and watch_s > _SUREST_FREE_RUN_S
+        # Sparse bursts add little to an average. A peak shows them, where the data sheet says what noise can do.
+        with_peak = self._has_peak and sensor.sample_noise_uw is not None
+        levels = self._read(max(LOOK_SHARE * self._observation_s, 0 if by_trigger else watch_s), with_peak=with_peak)
+        if levels.peak_dbm is not None and from_db(levels.peak_dbm) > 1.5 * self._peak_noise_mw:
+            return Floor(levels.peak_dbm, noise_dbm)
+        if by_trigger and levels.average_dbm < noise_dbm + 10:
+            taker = TraceTaker(self._name, meter, self._trigger_dbm(signal), self._observation_s)
+            return Floor(max(levels.average_dbm, taker.burst_dbm(watch_s)), noise_dbm)
+        return Floor(levels.average_dbm, noise_dbm)
+
+    def _trigger_dbm(self, signal: Signal) -> float:
+        return max(
+            self._meter.sensor.min_trigger_dbm or NO_POWER_DBM, math.floor(signal.expected_dbm - _TRIGGER_BELOW_DB)
+        )
 
     def measure(self, signal: Signal) -> Reading:
         sensor = self._meter.sensor
@@ -40,7 +58,7 @@ class MeterMethod:
         if sensor.min_trigger_dbm is None:
             reading = self._by_stated_duty(signal)
         else:
-            trigger_dbm = max(sensor.min_trigger_dbm, math.floor(signal.expected_dbm - _TRIGGER_BELOW_DB))
+            trigger_dbm = self._trigger_dbm(signal)
             reading = (
                 self._if_flat(signal) or self._by_trace(signal, trigger_dbm) or self._untriggered(signal, trigger_dbm)
             )

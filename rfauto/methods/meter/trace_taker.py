@@ -7,7 +7,7 @@ import numpy as np
 from rfauto.drivers.meters.role import Levels, PowerMeter, PowerTrace, to_dbm, zero_error_mw
 from rfauto.exposure.units import from_db
 from rfauto.methods.bursts import Bursts, find_bursts
-from rfauto.methods.meter.trace_series import LONGEST_S, TraceSeries
+from rfauto.methods.meter.trace_series import FIRST_S, LONGEST_S, TraceSeries
 from rfauto.methods.reading import Reading, SignalError, check_input_level
 
 AGREE_WITHIN_DB = 0.3
@@ -32,6 +32,11 @@ class TraceTaker:
         while time_s := (series := TraceSeries(tuple(self._traces), self._observation_s / 3, watch_s)).next_time_s():
             self._take_another(time_s)
         return series
+
+    def burst_dbm(self, wait_s: float) -> float:
+        """The height of any burst that comes within that time. Noise may trigger too, but makes none."""
+        bursts = self._take(FIRST_S, wait_s)
+        return to_dbm(float(bursts.power_mw.max()) if bursts and bursts.longest_s else 0.0)
 
     def reading(self, series: TraceSeries) -> Reading:
         if not series.insides_mw:

@@ -2,7 +2,7 @@
 "use strict";
 
 const POLL_MS = 200;
-const TRANSMITTER = { off: "Transmitter off", on: "TRANSMITTER ON", unknown: "MAY STILL BE ON" };
+const TRANSMITTER = { unchecked: "Transmitter not checked", off: "Transmitter off", on: "TRANSMITTER ON", unknown: "MAY STILL BE ON" };
 const byId = (id) => document.getElementById(id);
 const form = byId("form");
 let state = null;

@@ -1,0 +1,145 @@
+"""Asking the instruments whether a radio that says it has stopped really has."""
+
+from collections.abc import Callable, Container
+from contextlib import suppress
+
+from rfauto.errors import BenchError, OverloadError, RfautoError
+from rfauto.methods.reading import Floor, Reading
+from rfauto.sequencer.held_bench import HeldBench
+from rfauto.sequencer.plan import Step, signal_of
+from rfauto.sequencer.transmitter import Transmitter
+
+ABOVE_FLOOR_DB = 10.0
+# Other radios of a lab leak into a bench. That is borne if it is this far under the radio, and this near the noise.
+_UNDER_THE_RADIO_DB, _NEAR_THE_NOISE_DB = 40.0, 20.0
+_UNZEROED_DB = 6.0
+_UNKNOWN_PERIOD_S, _LONG_BURST_S = 0.25, 5e-3
+_LAST_PACKETS_S = 0.2
+
+
+class StillTransmittingError(BenchError):
+    """The radio was told to stop, and an instrument saw it afterwards. Not tried again."""
+
+
+class Lookout:
+    def __init__(
+        self,
+        bench: HeldBench,
+        on_silent: Callable[[str], None] = lambda _: None,
+        on_disobeying: Callable[[str], bool] = lambda _: False,
+    ) -> None:
+        """Both are told the radio. `on_disobeying` returns whether that has cost any points."""
+        self._bench, self._on_silent, self._on_disobeying = bench, on_silent, on_disobeying
+        self._first_floor_dbm: float | None = None
+        self._periods_s: dict[str, float] = {}  # by radio: what a look must outlast
+
+    def begin_hookup(self) -> None:
+        self._first_floor_dbm = None
+
+    def started(self, step: Step) -> None:
+        self._periods_s[step.point.radio] = max(self._periods_s.get(step.point.radio, 0.0), _UNKNOWN_PERIOD_S)
+
+    def measured(self, step: Step, reading: Reading) -> None:
+        if reading.duty_cycle:
+            burst_s = reading.settings.get("burst_s", _LONG_BURST_S)
+            self._periods_s[step.point.radio] = reading.settings.get("period_s", burst_s / reading.duty_cycle)
+
+    def floor_dbm(self, step: Step) -> float:
+        """The level with every radio off, on this step's hook-up. Raises unless that is so."""
+        suspects = [self._bench.transmitters[step.point.radio]]
+        if self._first_floor_dbm is None:  # then nothing says which radio it would be
+            suspects = [one for one in self._wired_to(step.path.instrument) if one in suspects or not one.silent_on]
+        level_dbm = self._prove_silence(step, suspects)
+        self._note_silence(step, self._bench.transmitters[step.point.radio], surely_cabled=True)
+        if self._first_floor_dbm is None:
+            self._first_floor_dbm = level_dbm
+        return level_dbm
+
+    def look_around(self, radios: Container[str]) -> list[BenchError]:
+        """With cables and switches as they are, on each instrument that can be reached. Returns what it sees."""
+        steps = {(step.point.radio, step.path.instrument): step for step in self._bench.plan.steps}
+        sightings: list[BenchError] = []
+        for (radio, instrument), step in steps.items():
+            transmitter = self._bench.transmitters.get(radio)
+            if radio in radios and transmitter and instrument in self._bench.instruments:
+                self._periods_s.setdefault(radio, _UNKNOWN_PERIOD_S if transmitter.used else 0.0)
+                suspects = [one for one in self._wired_to(instrument) if one is transmitter or not one.silent_on]
+                try:
+                    self._prove_silence(step, suspects)
+                    self._note_silence(step, transmitter, surely_cabled=False)
+                except StillTransmittingError as sighting:
+                    sightings.append(sighting)
+                except BenchError:
+                    self._bench.distrust(instrument)
+        return sightings[:1]
+
+    def last_look(self, step: Step) -> StillTransmittingError | None:
+        """On any way out, for a radio that was started since an instrument last looked."""
+        transmitter = self._bench.transmitters[step.point.radio]
+        transmitter.make_safe()
+        if transmitter.silent_on or transmitter.seen_by or not (transmitter.state == "off" or transmitter.refusal):
+            return None
+        for _ in range(2):
+            self._bench.distrust(step.path.instrument)  # a reading may have been cut short
+            try:
+                with self._bench.pace.shielded():
+                    self.floor_dbm(step)
+            except StillTransmittingError as sighting:
+                return sighting
+            except RfautoError:
+                continue
+            break
+        return None
+
+    def _wired_to(self, instrument: str) -> list[Transmitter]:
+        radios = {radio for (radio, _), path in self._bench.plan.bench.paths.items() if path.instrument == instrument}
+        return [transmitter for name, transmitter in self._bench.transmitters.items() if name in radios]
+
+    def _note_silence(self, step: Step, transmitter: Transmitter, *, surely_cabled: bool) -> None:
+        transmitter.saw_nothing(step.path.instrument, surely_cabled=surely_cabled)
+        if transmitter.state == "off":
+            self._on_silent(transmitter.name)
+
+    def _prove_silence(self, step: Step, suspects: list[Transmitter]) -> float:
+        """A radio may finish its packet after a stop. One that goes on gets a second stop, from scratch."""
+        instrument = step.path.instrument
+        if not self._sees(step, floor := self._look(step)):
+            return floor.level_dbm
+        for transmitter in suspects:
+            transmitter.saw(instrument)
+        self._bench.pace.wait(_LAST_PACKETS_S)
+        lost_points = False
+        if self._sees(step, seen := self._look(step)):
+            lost_points = sum(self._on_disobeying(transmitter.name) for transmitter in suspects) > 0
+            for transmitter in suspects:
+                with suppress(BenchError):
+                    transmitter.switch_off()
+                    transmitter.distrust()
+        if silent := not self._sees(step, floor := self._look(step)):
+            for transmitter in suspects:
+                transmitter.saw_nothing(instrument, surely_cabled=False)
+        if silent and not lost_points:
+            return floor.level_dbm
+        raise StillTransmittingError(
+            f'"{instrument}" reads {seen.level_dbm:.1f} dBm after {" and ".join(one.name for one in suspects)} was told '
+            "to stop. Check the stop command in its profile, and that nothing else transmits into the cable."
+        )
+
+    def _look(self, step: Step) -> Floor:
+        bench, radio, instrument = self._bench, step.point.radio, step.path.instrument
+        # It may be stuck on any of its channels.
+        channels_mhz = [one.point.transmission.frequency_mhz for one in bench.plan.steps if one.point.radio == radio]
+        band_mhz, period_s = (min(channels_mhz), max(channels_mhz)), self._periods_s.get(radio, 0.0)
+        try:
+            return bench.method(instrument).look(signal_of(bench.plan, step), band_mhz, period_s)
+        except OverloadError:
+            rf_input = bench.instruments[instrument].input
+            return Floor(rf_input.max_dbm, rf_input.min_dbm)
+
+    def _sees(self, step: Step, floor: Floor) -> bool:
+        """Against the hook-up's first floor. That must itself be near the noise, since a stuck radio may be in it."""
+        most_dbm = min(step.expected_at_input_dbm - _UNDER_THE_RADIO_DB, floor.noise_dbm + _NEAR_THE_NOISE_DB)
+        if self._first_floor_dbm is not None:
+            most_dbm = min(most_dbm, self._first_floor_dbm + ABOVE_FLOOR_DB)
+        unzeroed_db = _UNZEROED_DB if self._bench.may_have_offset(step.path.instrument) else 0.0
+        return floor.level_dbm > max(most_dbm, floor.noise_dbm) + unzeroed_db

@@ -55,7 +55,7 @@ class HeldBench:
             for transmitter in self.transmitters.values():
                 transmitter.release()
             links = [link for _, link in self._switches.values()] + [one.link for one in self.instruments.values()]
-            for port, _ in self._ports.values():
+            for port, _turn in self._ports.values():
                 port.close()
             for link in links:
                 link.close()
@@ -146,11 +146,11 @@ class HeldBench:
         """Once, and only if the bench file allows it."""
         self.method(instrument)
         meter = self.instruments[instrument].driver
-        if isinstance(meter, PowerMeter) and self.may_have_offset(instrument):
-            if self.plan.bench.file.instruments[instrument].zero:
-                self.operator.tell(Notice("status", f'Zeroing "{instrument}"'))
-                meter.zero()
-                self._zeroed.add(instrument)
+        allowed = self.plan.bench.file.instruments[instrument].zero
+        if allowed and isinstance(meter, PowerMeter) and instrument not in self._zeroed:
+            self.operator.tell(Notice("status", f'Zeroing "{instrument}"'))
+            meter.zero()
+            self._zeroed.add(instrument)
 
     def route(self, step: Step) -> None:
         if name := step.path.switch:

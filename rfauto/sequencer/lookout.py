@@ -55,7 +55,7 @@ class Lookout:
             self._first_floor_dbm = level_dbm
         return level_dbm
 
-    def look_around(self, radios: Container[str]) -> list[BenchError]:
+    def look_around(self, radios: Container[str], no_later_look: Container[str] = ()) -> list[BenchError]:
         """With cables and switches as they are, on each instrument that can be reached. Returns what it sees."""
         steps = {(step.point.radio, step.path.instrument): step for step in self._bench.plan.steps}
         sightings: list[BenchError] = []
@@ -66,7 +66,7 @@ class Lookout:
                 suspects = [one for one in self._wired_to(instrument) if one is transmitter or not one.silent_on]
                 try:
                     self._prove_silence(step, suspects)
-                    self._note_silence(step, transmitter, surely_cabled=False)
+                    self._note_silence(step, transmitter, surely_cabled=radio in no_later_look)
                 except StillTransmittingError as sighting:
                     sightings.append(sighting)
                 except BenchError:
@@ -120,9 +120,10 @@ class Lookout:
                 transmitter.saw_nothing(instrument, surely_cabled=False)
         if silent and not lost_points:
             return floor.level_dbm
+        names = " and ".join(one.name for one in suspects)
         raise StillTransmittingError(
-            f'"{instrument}" reads {seen.level_dbm:.1f} dBm after {" and ".join(one.name for one in suspects)} was told '
-            "to stop. Check the stop command in its profile, and that nothing else transmits into the cable."
+            f'"{instrument}" reads {seen.level_dbm:.1f} dBm after the stop of {names}. '
+            "Check the stop command in its profile, and that nothing else transmits into the cable."
         )
 
     def _look(self, step: Step) -> Floor:

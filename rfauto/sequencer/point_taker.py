@@ -47,6 +47,10 @@ class PointTaker:
             self._floor_dbm = floor_dbm
         return self._floor_dbm
 
+    def confirm_silence(self, step: Step) -> None:
+        """A radio that says that it stopped may not have, and then did not follow the channel changes either."""
+        (self.make_ready if self._floor_dbm is None else self._lookout.floor_dbm)(step)
+
     def start(self, step: Step) -> Started:
         bench, point = self._bench, step.point
         bench.pace.check()

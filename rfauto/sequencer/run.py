@@ -64,7 +64,7 @@ class Run:
         needed = self._steps + [step for step in plan.steps if step.point.radio in self._suspects]
         bench.hold(needed)
         for step in plan.steps:
-            if step.point.radio in start.may_be_on | start.seen_on:
+            if step.point.radio in self._suspects:
                 bench.transmitters[step.point.radio].suspect(step.path.instrument * (step.point.radio in start.seen_on))
         failures = bench.connect(needed)
         refusals += guards.instrument_problems(plan, self._steps, bench.instruments)
@@ -77,13 +77,14 @@ class Run:
             self._lookout.look_around(self._suspects)
             raise
         begin = partial(self._recorder.begin, bench.simulated, tuple(bench.equipment.values()), overrides)
+        done = self._suspects - {step.point.radio for step in self._steps}
         # Before a cable or a switch moves. What it shows of the earlier points goes into the record.
         if self._suspects or any(isinstance(failure, BenchError) for failure in failures):
             begin()  # also so that `resume --bench` can go on from here
-            failures += self._lookout.look_around(self._suspects)
+            failures += self._lookout.look_around(self._suspects, no_later_look=done)
         if error := together(failures, []):
             raise error
-        if doubted := sorted(self._unproven.keys() - {step.point.radio for step in self._steps}):
+        if doubted := sorted(self._unproven.keys() & done):
             raise BenchError(f"No instrument could confirm that {' and '.join(doubted)} stopped. See wire.log.")
 
         self._show_plan(overrides)
@@ -151,7 +152,7 @@ class Run:
                 self._warned.add(text)
                 self._operator.tell(Notice("warning", text))
         last = hookup.steps[-1]
-        self._with_attempts(last, lambda _: self._lookout.floor_dbm(last))
+        self._with_attempts(last, lambda _: self._taker.confirm_silence(last))
 
     def _with_attempts(self, step: Step, action: Callable[[int], ValueT]) -> ValueT:
         label, radio = step.point.label, step.point.radio

@@ -11,6 +11,7 @@ from rfauto.sim.faults import Faults
 from rfauto.sim.open_questions import Question
 
 LOOPBACK = "127.0.0.1"
+_A_WHILE_S = 0.05
 
 
 class Device(ABC):
@@ -24,6 +25,10 @@ class Device(ABC):
     @abstractmethod
     def receive(self, data: bytes) -> bytes:
         """Takes any piece of its input, and gives what it has to say to it."""
+
+    def later(self) -> bytes:
+        """What it says a while after its reply."""
+        return b""
 
     def reboot(self) -> bytes:
         return b""
@@ -89,6 +94,9 @@ class Server:
             reply = reply[cut:]
             self._closing.wait(self._late_s)
         connection.sendall(self._garbled(reply) if fault == "garbled-reply" else reply)
+        if later := device.later():
+            self._closing.wait(_A_WHILE_S)
+            connection.sendall(later)
         return True
 
     def _garbled(self, reply: bytes) -> bytes:

@@ -49,7 +49,7 @@ class Lamp:
         return any(owner.was_started or (owner.state == "off" and owner.silent_on) for owner in owners)
 
     def _settled(self, first: int, bench: Path, radio: str, address: str, was_seen: bool) -> bool:
-        """By a later owner of the same radio, which found it off or now answers for it. What was seen must be seen off."""
+        """By a later owner that found it off, or now answers for it. What was seen on must be seen off."""
         return any(
             (owner.address == address and not owner.by_hand) or (its_bench, owner.name) == (bench, radio)
             for its_bench, owner in self._owners[first:]

@@ -63,11 +63,16 @@ class OpenThread(Console):
 
 
 class RailTest(Console):
+    answers_late = False  # old firmware: what its main loop answers comes after the prompt
     banner = "\r\n{{(reset)}{App:RAILtest}{Built:Jan  1 2026 00:00:00}}\r\n"
 
     def reset(self) -> None:
         self._receiving, self._configured, self._channel, self._power_dbm = True, False, 0, 0.0
-        self._app_mode = "None"
+        self._app_mode, self._late = "None", list[str]()
+
+    def later(self) -> bytes:
+        lines, self._late = self._late, []
+        return "".join(f"{line}\r\n" for line in lines).encode()
 
     def afterthought(self) -> str:
         return (
@@ -77,7 +82,10 @@ class RailTest(Console):
     def run(self, line: str) -> list[str]:
         name, *arguments = line.split()
         lines = super().run(" ".join([name.lower(), *arguments]))
-        return [f"{{{{({name})}}{text}}}" if text.startswith("{") else text for text in lines]
+        lines = [f"{{{{({name})}}{text}}}" if text.startswith("{") else text for text in lines]
+        if self.answers_late and name.lower().startswith("settx"):
+            self._late, lines = lines, []
+        return lines
 
     def unknown(self, line: str) -> list[str]:
         return ["No command found"]

@@ -1,0 +1,193 @@
+"""A transmitter is called off only on evidence, and goes off whatever the program is stuck in."""
+
+import ctypes
+import os
+import signal
+import sys
+import threading
+from contextlib import closing
+
+import pytest
+
+from rfauto.drivers.links.pace import Pace
+from rfauto.files.text import Inputs
+from rfauto.jobs.signals import console_handler, stopping_on_signals
+from rfauto.methods.meter.power import MeterMethod
+from rfauto.sequencer.events import Holding, LiveReading, Sending, Taken
+from rfauto.sequencer.live import live_step, read_live
+from rfauto.sequencer.plan import load_plan
+from rfauto.sim.faults import Faults
+from rfauto.sim.server import Device, Server
+from rfauto.sim.signal.envelope import Timing
+from rfauto.sim.signal.world import Emission
+from tests.helpers import ROOT, Rig, command, emitting, sequence, wait_for
+
+pytestmark = pytest.mark.usefixtures("no_plots")
+ALARM = "THE TRANSMITTER MAY STILL BE ON: eut"
+ONE = "channels: [11]"
+
+
+class Echo(Device):
+    def receive(self, data):
+        return data
+
+
+def on_the_bench(verb, rig, status):
+    more = ["--yes", "--out", "run"] * (verb == "run")
+    return command(verb, rig.sequence_path, "--bench", rig.file, *more, status=status).output
+
+
+def owner(rig):
+    return [event.transmitter for event in rig.operator.events if isinstance(event, Holding)][-1]
+
+
+@pytest.mark.parametrize(
+    "instrument", ["keysight-n1911a", "keysight-u2000", "rohde-schwarz-nrp-s", "rohde-schwarz-fsv"]
+)
+@pytest.mark.parametrize("duty_cycle", [0.2, 0.03])
+def test_a_radio_that_ignores_its_stop_at_a_low_duty_cycle_is_no_new_floor(instrument, duty_cycle):
+    path = sequence("openthread-diag", f"[{{name: zigbee, test_duty_cycle: {duty_cycle}}}]")
+    with Rig(path, instrument=instrument, faults=("ignored-stop@3",)) as rig:
+        finished = rig.run()
+        assert rig.world.transmitting
+    assert (finished.exit_status, finished.left_on, finished.assessment.verdict) == (3, ("eut",), "incomplete")
+    assert rig.taken() == []
+
+
+@pytest.mark.parametrize("assume", [(), ("free-run=own-window",)])
+def test_a_stuck_radio_is_awaited_for_as_long_as_its_bursts_are_apart(assume):
+    emits = emitting(bursts_us=[[400, 299_600]])
+    with Rig(sequence(more=ONE), emits=emits, assume=assume, faults=("ignored-stop",)) as rig:
+        assert rig.run().left_on == ("eut",)
+
+
+@pytest.mark.parametrize("verb", ["run", "check", "off"])
+@pytest.mark.parametrize("instrument", ["keysight-n1911a", "keysight-x-series"])
+def test_a_radio_that_was_stuck_before_is_seen_on_any_of_its_channels(verb, instrument):
+    with Rig(sequence(), instrument=instrument, faults=("ignored-stop",)) as rig:
+        rig.edit('SOCKET"', 'SOCKET", zero: false')
+        rig.world.transmitters["eut"].emission = Emission("ble-1m", 2426, 8, Timing.every(10e-3, 0.2e-3))
+        output = on_the_bench(verb, rig, 3)
+    assert output.splitlines()[-1].startswith(ALARM)
+    assert ("is off" in output, rig.starts) == (False, [])
+
+
+@pytest.mark.parametrize("verb", ["run", "check", "off"])
+@pytest.mark.parametrize(("profile", "mode"), [("ble-dtm", "ble-1m"), ("openthread-diag", "zigbee"), (None, "ble-1m")])
+def test_an_echo_or_a_port_that_does_not_open_is_no_evidence(verb, profile, mode):
+    with (
+        Rig(sequence(profile or "ble-hci", f"[{mode}]"), timeout_s=0.1) as rig,
+        closing(Server("echo", Echo(), Faults(), 0)) as echo,
+    ):
+        rig.edit(rig.port("eut"), f"socket://127.0.0.1:{echo.port}" if profile else "no-such-port")
+        output = on_the_bench(verb, rig, 3)
+    assert output.splitlines()[-1].startswith(ALARM)
+    assert "is off" not in output
+
+
+@pytest.mark.parametrize("old_firmware", [False, True])
+@pytest.mark.parametrize("verb", ["check", "off"])
+def test_railtest_that_sends_packets_is_neither_ready_nor_off_even_with_no_cable(verb, old_firmware):
+    with Rig(sequence("railtest", "[zigbee]"), faults=("silent-radio",)) as rig:
+        rig.radios["eut"].answers_late = old_firmware
+        assert "is off" in on_the_bench(verb, rig, 0)
+        rig.radios["eut"].receive(b"tx 0\r\n")
+        output = on_the_bench(verb, rig, 3)
+    assert (ALARM in output, "Ready" in output) == (True, False)
+
+
+def test_a_console_that_refuses_a_stop_when_idle_is_settled_by_measuring():
+    profile = (ROOT / "instruments" / "railtest.yaml").read_text().replace("already_off:", "#")
+    with Rig(sequence("railtest", "[zigbee]", ONE)) as rig:
+        rig.sequence_path.with_name("own.yaml").write_text(profile)
+        sequence("own.yaml", "[zigbee]", ONE)
+        checked = on_the_bench("check", rig, 0)
+        assert ("may be transmitting" in checked, "is off" in checked) == (True, False)
+        assert (rig.run().exit_status, owner(rig).state) == (0, "off")
+
+
+@pytest.mark.parametrize(("faults", "left_on"), [((), ()), (("ignored-stop",), ("eut",))])
+def test_a_run_that_is_stopped_between_points_looks_before_it_says_off(faults, left_on):
+    with Rig(sequence(), faults=faults) as rig:
+        rig.operator.on_event = lambda event: isinstance(event, Taken) and rig.pace.request_stop()
+        finished = rig.run()
+    assert (finished.left_on, finished.exit_status) == (left_on, 3 if left_on else 130)
+    assert len(rig.taken()) == (0 if left_on else 1)
+
+
+def test_a_stop_that_no_instrument_could_confirm_is_no_pass_until_one_has():
+    with Rig(sequence(more=ONE), timeout_s=0.1) as rig:
+        faults = rig.world.faults
+        rig.operator.on_event = lambda event: isinstance(event, Taken) and faults._from.update({"absent-instrument": 0})
+        assert (rig.run().exit_status, owner(rig).evidence) == (3, "It answered its stop; no instrument looked.")
+        faults.mend()
+        assert (rig.resume().exit_status, len(rig.starts)) == (0, 1)
+
+
+@pytest.mark.parametrize("asked_to_stop", [True, False])
+def test_the_radio_goes_off_while_a_read_is_stuck_and_that_reading_does_not_count(asked_to_stop, mocker):
+    mocker.patch("rfauto.sequencer.transmitter.OVERDUE_S", 60 if asked_to_stop else 0.3)
+    measure = MeterMethod.measure
+
+    def stuck_once(method, expected):
+        reading = measure(method, expected)
+        if len(rig.starts) == 1:
+            rig.pace.request_stop() if asked_to_stop else None
+            wait_for(lambda: not rig.world.transmitting)
+        return reading
+
+    mocker.patch.object(MeterMethod, "measure", stuck_once)
+    with Rig(sequence(more=ONE), timeout_s=0.3) as rig:
+        finished = rig.run()
+    assert (finished.exit_status, finished.left_on) == (130 if asked_to_stop else 0, ())
+    assert [taken.attempt for _, taken in rig.taken()] == ([] if asked_to_stop else [2])
+
+
+def test_live_ends_the_transmission_though_the_terminal_takes_no_output(mocker):
+    mocker.patch("rfauto.sequencer.transmitter.OVERDUE_S", 600)
+    with Rig(sequence()) as rig:
+        plan = load_plan(rig.sequence_path, rig.file, Inputs())
+        rig.operator.on_event = lambda event: (
+            isinstance(event, LiveReading) and wait_for(lambda: not rig.world.transmitting)
+        )
+        ending = read_live(plan, live_step(plan, None, None), 0.2, rig.operator, rig.pace)
+    assert (ending.fault, ending.left_on, len(rig.starts)) == (None, (), 1)
+
+
+def test_the_state_follows_the_radio():
+    with Rig(sequence(more=ONE)) as rig:
+        states, look = [], rig.world.at_instrument
+        rig.operator.on_event = lambda event: isinstance(event, Holding | Sending) and states.append(owner(rig).state)
+        rig.world.at_instrument = lambda: (rig.world.transmitting and states.append(owner(rig).state)) or look()
+        rig.run()
+    assert [*dict.fromkeys(states), states[-1]] == ["unknown", "off", "on", "off"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs POSIX signals and a C library to block in")
+def test_a_signal_is_heard_while_the_main_thread_is_in_a_call_that_does_not_return():
+    libc, mutex, heard = ctypes.CDLL(None), ctypes.create_string_buffer(64), []
+
+    def signal_and_free():
+        os.kill(os.getpid(), signal.SIGTERM)
+        try:
+            wait_for(lambda: pace.stop_requested)
+            heard.append(True)
+        finally:
+            libc.pthread_mutex_unlock(mutex)
+
+    with stopping_on_signals() as pace:
+        libc.pthread_mutex_lock(mutex)
+        threading.Timer(0.1, signal_and_free).start()
+        libc.pthread_mutex_lock(mutex)  # no signal interrupts this
+    assert heard == [True]
+
+
+def test_a_closing_console_is_held_open_until_the_clean_up_is_done():
+    pace, cleaned_up = Pace(), threading.Event()
+    closing_console = threading.Thread(target=console_handler(pace, cleaned_up), args=(2,))
+    closing_console.start()
+    wait_for(lambda: pace.stop_requested)
+    assert closing_console.is_alive()
+    cleaned_up.set()
+    closing_console.join()
+    assert pace.wait_for_stop() == 129

@@ -151,12 +151,12 @@ def off(sequence: Path, bench: Path) -> None:
     from rfauto.cli.terminal import Terminal, exit_as
     from rfauto.files.text import Inputs
     from rfauto.jobs.signals import stopping_on_signals
-    from rfauto.sequencer import unrecorded
+    from rfauto.sequencer import switch_off
     from rfauto.sequencer.plan import load_plan
 
     with stopping_on_signals() as pace:
         plan = load_plan(sequence, bench, Inputs(), for_measuring=False)
-        exit_as(unrecorded.switch_all_off(plan, Terminal(is_result=True), pace))
+        exit_as(switch_off.switch_all_off(plan, Terminal(is_result=True), pace))
 
 
 @click.command()

@@ -13,7 +13,7 @@ from rfauto.jobs import run_folder
 from rfauto.jobs.benches import Confirming, planned
 from rfauto.jobs.claiming import claim_new_folder, hold_folder
 from rfauto.record.entries import Record, read_record
-from rfauto.sequencer import resuming, unrecorded
+from rfauto.sequencer import resuming, switch_off
 from rfauto.sequencer.ending import Ending
 from rfauto.sequencer.events import Operator
 from rfauto.sequencer.measurements import Unit
@@ -141,7 +141,7 @@ def _switch_off_as_recorded(
         inputs = Inputs()
         inputs.texts |= texts
         with suppress(InputError):
-            ending = unrecorded.switch_all_off(
+            ending = switch_off.switch_all_off(
                 load_plan(sequence, bench_path, inputs, for_measuring=False), operator, pace
             )
             return tuple(name for name in ending.left_on if name in suspects)

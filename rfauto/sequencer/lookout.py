@@ -141,6 +141,6 @@ class Lookout:
         """Against the hook-up's first floor. That must itself be near the noise, since a stuck radio may be in it."""
         most_dbm = min(step.expected_at_input_dbm - _UNDER_THE_RADIO_DB, floor.noise_dbm + _NEAR_THE_NOISE_DB)
         if self._first_floor_dbm is not None:
-            most_dbm = min(most_dbm, self._first_floor_dbm + ABOVE_FLOOR_DB)
+            most_dbm = min(most_dbm, max(self._first_floor_dbm, floor.noise_dbm) + ABOVE_FLOOR_DB)
         unzeroed_db = _UNZEROED_DB if self._bench.may_have_offset(step.path.instrument) else 0.0
         return floor.level_dbm > max(most_dbm, floor.noise_dbm) + unzeroed_db

@@ -15,6 +15,7 @@ _UNDER_THE_RADIO_DB, _NEAR_THE_NOISE_DB = 40.0, 20.0
 _UNZEROED_DB = 6.0
 _UNKNOWN_PERIOD_S, _LONG_BURST_S = 0.25, 5e-3
 _LAST_PACKETS_S = 0.2
+_LOOKS = 4  # tries to get one answer
 
 
 class StillTransmittingError(BenchError):
@@ -63,14 +64,7 @@ class Lookout:
             transmitter = self._bench.transmitters.get(radio)
             if radio in radios and transmitter and instrument in self._bench.instruments:
                 self._periods_s.setdefault(radio, _UNKNOWN_PERIOD_S if transmitter.used else 0.0)
-                suspects = [one for one in self._wired_to(instrument) if one is transmitter or not one.silent_on]
-                try:
-                    self._prove_silence(step, suspects)
-                    self._note_silence(step, transmitter, surely_cabled=radio in no_later_look)
-                except StillTransmittingError as sighting:
-                    sightings.append(sighting)
-                except BenchError:
-                    self._bench.distrust(instrument)
+                sightings += self._look_at(step, transmitter, surely_cabled=radio in no_later_look)
         return sightings[:1]
 
     def last_look(self, step: Step) -> StillTransmittingError | None:
@@ -79,7 +73,7 @@ class Lookout:
         transmitter.make_safe()
         if transmitter.silent_on or transmitter.seen_by or not (transmitter.state == "off" or transmitter.refusal):
             return None
-        for _ in range(2):
+        for _ in range(_LOOKS):
             self._bench.distrust(step.path.instrument)  # a reading may have been cut short
             try:
                 with self._bench.pace.shielded():
@@ -90,6 +84,22 @@ class Lookout:
                 continue
             break
         return None
+
+    def _look_at(self, step: Step, transmitter: Transmitter, *, surely_cabled: bool) -> list[BenchError]:
+        """One lost reply must not leave a radio with nothing but its own word."""
+        instrument = step.path.instrument
+        suspects = [one for one in self._wired_to(instrument) if one is transmitter or not one.silent_on]
+        for _ in range(_LOOKS):
+            try:
+                self._prove_silence(step, suspects)
+            except StillTransmittingError as sighting:
+                return [sighting]
+            except BenchError:
+                self._bench.distrust(instrument)
+            else:
+                self._note_silence(step, transmitter, surely_cabled=surely_cabled)
+                break
+        return []
 
     def _wired_to(self, instrument: str) -> list[Transmitter]:
         radios = {radio for (radio, _), path in self._bench.plan.bench.paths.items() if path.instrument == instrument}

@@ -1,6 +1,7 @@
 """`rfauto off`: every transmitter, from whatever state."""
 
 from contextlib import suppress
+from functools import partial
 
 from rfauto.drivers.links.pace import Pace
 from rfauto.errors import BenchError, InputError, RfautoError
@@ -8,6 +9,7 @@ from rfauto.sequencer.ending import Ending, together
 from rfauto.sequencer.events import Notice, Operator
 from rfauto.sequencer.held_bench import HeldBench
 from rfauto.sequencer.lookout import Lookout
+from rfauto.sequencer.patience import patiently
 from rfauto.sequencer.plan import Plan
 from rfauto.sequencer.transmitter import left_on
 
@@ -29,7 +31,7 @@ def switch_all_off(plan: Plan, operator: Operator, pace: Pace) -> Ending:
         for name in dict.fromkeys(step.path.instrument for step in plan.steps if all_ours):
             with suppress(BenchError, InputError):
                 bench.hold_instrument(name)
-                bench.reconnect(name)
+                patiently(partial(bench.reconnect, name), pace, plan.bench.file.instruments[name].timeout_s)
         failures += Lookout(bench).look_around(plan.sequence.radios)
     for name, transmitter in bench.transmitters.items():
         if transmitter.by_hand:

@@ -42,6 +42,10 @@ class Faults:
         self._random: dict[str, random.Random] = {}
         self._from: dict[str, int] = {}
         self._probabilities: dict[str, float] = {}
+        self.add(specifications)
+
+    def add(self, specifications: Iterable[str]) -> None:
+        """Also to a bench in use. N then counts from its next transmission."""
         for specification in specifications:
             found = re.fullmatch(r"([a-z-]+)(?:=(0?\.\d+|[01]\.?0*)|@(\d+))?", specification)
             name = found[1] if found else specification
@@ -51,7 +55,7 @@ class Faults:
             if found[2] and name in LASTING:
                 raise InputError(f"{name} lasts once it has begun: write {name} or {name}@N.")
             if found[3] or name in LASTING:
-                self._from[name] = int(found[3] or 0)
+                self._from[name] = self.transmissions + int(found[3] or 0)
             else:
                 self._probabilities[name] = float(found[2] or _USUAL_PROBABILITY)
 

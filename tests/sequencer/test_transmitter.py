@@ -72,6 +72,23 @@ def test_a_radio_that_was_stuck_before_is_seen_on_any_of_its_channels(verb, inst
     assert ("is off" in output, rig.starts) == (False, [])
 
 
+@pytest.mark.parametrize("lost_at", [b"*IDN?", b"FETC"])
+def test_one_lost_reply_of_the_instrument_does_not_let_off_take_the_radios_word(lost_at, mocker):
+    with Rig(sequence(), faults=("ignored-stop",), timeout_s=0.3) as rig:
+        rig.world.transmitters["eut"].emission = Emission("ble-1m", 2402, 8)
+        receive, lost = rig.instrument.receive, []
+
+        def lose_one(data):
+            if lost_at in data and not lost:
+                lost.append(data)
+                rig.world.faults.add(["closed-connection@0"])
+            return receive(data)
+
+        mocker.patch.object(rig.instrument, "receive", lose_one)
+        assert ALARM in on_the_bench("off", rig, 3)
+    assert rig.world.faults.struck == ["instrument: closed-connection"]
+
+
 @pytest.mark.parametrize("verb", ["run", "check", "off"])
 @pytest.mark.parametrize(("profile", "mode"), [("ble-dtm", "ble-1m"), ("openthread-diag", "zigbee"), (None, "ble-1m")])
 def test_an_echo_or_a_port_that_does_not_open_is_no_evidence(verb, profile, mode):

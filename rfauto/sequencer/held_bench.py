@@ -142,15 +142,17 @@ class HeldBench:
     def may_have_offset(self, instrument: str) -> bool:
         return self.instruments[instrument].is_meter and instrument not in self._zeroed
 
-    def zero(self, instrument: str) -> None:
+    def is_due_for_zero(self, instrument: str) -> bool:
         """Once, and only if the bench file allows it."""
+        return self.may_have_offset(instrument) and self.plan.bench.file.instruments[instrument].zero
+
+    def zero(self, instrument: str) -> None:
         self.method(instrument)
         meter = self.instruments[instrument].driver
-        allowed = self.plan.bench.file.instruments[instrument].zero
-        if allowed and isinstance(meter, PowerMeter) and instrument not in self._zeroed:
-            self.operator.tell(Notice("status", f'Zeroing "{instrument}"'))
-            meter.zero()
-            self._zeroed.add(instrument)
+        assert isinstance(meter, PowerMeter)
+        self.operator.tell(Notice("status", f'Zeroing "{instrument}"'))
+        meter.zero()
+        self._zeroed.add(instrument)
 
     def route(self, step: Step) -> None:
         if name := step.path.switch:

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Container
 from contextlib import suppress
 
-from rfauto.errors import BenchError, OverloadError, RfautoError
+from rfauto.drivers.links.scpi import NeedsZeroError
+from rfauto.errors import BenchError, OverloadError, RefusedError, RfautoError
 from rfauto.methods.reading import Floor, Reading
 from rfauto.sequencer.held_bench import HeldBench
 from rfauto.sequencer.plan import Step, signal_of
@@ -45,12 +46,23 @@ class Lookout:
             burst_s = reading.settings.get("burst_s", _LONG_BURST_S)
             self._periods_s[step.point.radio] = reading.settings.get("period_s", burst_s / reading.duty_cycle)
 
+    def zero(self, step: Step) -> None:
+        """It looks first: a sensor that was zeroed on a signal may read nothing more, and so hide that radio."""
+        with suppress(NeedsZeroError):
+            self._prove_silence(step, self._suspects(step))
+        try:
+            self._bench.zero(step.path.instrument)
+        except RefusedError:  # most likely because a radio is on
+            try:
+                self.floor_dbm(step)
+            except NeedsZeroError:
+                for transmitter in self._suspects(step):
+                    transmitter.saw(step.path.instrument)
+            raise
+
     def floor_dbm(self, step: Step) -> float:
         """The level with every radio off, on this step's hook-up. Raises unless that is so."""
-        suspects = [self._bench.transmitters[step.point.radio]]
-        if self._first_floor_dbm is None:  # then nothing says which radio it would be
-            suspects = [one for one in self._wired_to(step.path.instrument) if one in suspects or not one.silent_on]
-        level_dbm = self._prove_silence(step, suspects)
+        level_dbm = self._prove_silence(step, self._suspects(step))
         self._note_silence(step, self._bench.transmitters[step.point.radio], surely_cabled=True)
         if self._first_floor_dbm is None:
             self._first_floor_dbm = level_dbm
@@ -100,6 +112,13 @@ class Lookout:
                 self._note_silence(step, transmitter, surely_cabled=surely_cabled)
                 break
         return []
+
+    def _suspects(self, step: Step) -> list[Transmitter]:
+        own = self._bench.transmitters[step.point.radio]
+        if self._first_floor_dbm is not None:
+            return [own]
+        # Nothing says yet which radio it would be.
+        return [one for one in self._wired_to(step.path.instrument) if one is own or not one.silent_on]
 
     def _wired_to(self, instrument: str) -> list[Transmitter]:
         radios = {radio for (radio, _), path in self._bench.plan.bench.paths.items() if path.instrument == instrument}

@@ -2,7 +2,7 @@
 
 from rfauto.drivers.links.scpi import NeedsZeroError
 from rfauto.drivers.radios.role import Started
-from rfauto.errors import BenchError, RefusedError
+from rfauto.errors import BenchError
 from rfauto.methods.reading import Reading
 from rfauto.record.entries import Measurement
 from rfauto.sequencer.events import Sending
@@ -37,11 +37,8 @@ class PointTaker:
             transmitter = self._bench.transmitters[step.point.radio]
             transmitter.prepare()
             self._bench.route(step)
-            try:
-                self._bench.zero(step.path.instrument)
-            except RefusedError:  # most likely because a radio is on, which has to be said
-                self._lookout.floor_dbm(step)
-                raise
+            if self._bench.is_due_for_zero(step.path.instrument):
+                self._lookout.zero(step)
             floor_dbm = self._lookout.floor_dbm(step)
             transmitter.prepare()  # the lookout may have had to switch it off
             self._floor_dbm = floor_dbm

@@ -72,6 +72,17 @@ def test_a_radio_that_was_stuck_before_is_seen_on_any_of_its_channels(verb, inst
     assert ("is off" in output, rig.starts) == (False, [])
 
 
+@pytest.mark.parametrize("needs_zero", [False, True])
+@pytest.mark.parametrize("instrument", ["keysight-n1911a", "rohde-schwarz-nrp-p"])
+def test_a_stuck_radio_does_not_hide_behind_a_zero_that_it_spoils(instrument, needs_zero):
+    with Rig(sequence(), instrument=instrument, faults=("ignored-stop",)) as rig:
+        rig.instrument.needs_zero = needs_zero
+        rig.world.transmitters["eut"].emission = Emission("ble-1m", 2402, 8)
+        assert ALARM in on_the_bench("run", rig, 3)
+        if not needs_zero:
+            assert ALARM in on_the_bench("off", rig, 3)
+
+
 @pytest.mark.parametrize("lost_at", [b"*IDN?", b"FETC"])
 def test_one_lost_reply_of_the_instrument_does_not_let_off_take_the_radios_word(lost_at, mocker):
     with Rig(sequence(), faults=("ignored-stop",), timeout_s=0.3) as rig:

@@ -17,6 +17,8 @@ _NOISE_SIGMAS = 4.0
 _SURE, _LIKELY = 1e-6, 1e-3  # the chance, for each point, of taking nulls for a gap
 _FEWEST_POINTS = 8  # across a burst
 _NEIGHBOURS = 4
+_NULL_S = 2e-6  # no null of a modulation lasts longer
+_SMOOTH_FROM = 0.3  # of the level: a trace is smooth if its points do not scatter down to this
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,10 +33,15 @@ class Bursts:
     fallen: Flags  # and its end
     in_gap: Flags  # by point, and sooner than a burst is ended: to leave out a null costs little
     blind_s: float  # a shorter gap may not show
+    smooth: bool = False  # its points are means, so that each notch in it was taken for a gap
 
     @property
     def time_s(self) -> float:
         return len(self.power_mw) * self.step_s
+
+    def hides(self, gap_s: float) -> bool:
+        """Whether a gap that long could count in the mean over its bursts."""
+        return gap_s < (self.step_s / 2 if self.smooth else self.blind_s)
 
     @cached_property
     def gapless(self) -> bool:
@@ -103,13 +110,36 @@ def find_bursts(power_mw: Floats, step_s: float, noise_mw: float = 0.0) -> Burst
     level_mw = float(np.square(signal_mw).sum() / signal_mw.sum())  # weighted by power, so gaps have no say in it
     floors = [power_mw <= max(level_mw * share, _NOISE_SIGMAS * noise_mw) for share in _GAP_BELOW]
     (shallow, shortest_gap), (deep, _) = (_gaps(low, _SURE) for low in floors)
-    edges = np.flatnonzero(np.diff(np.concatenate(([True], shallow | deep, [True]))))
-    starts, stops = edges[::2], edges[1::2]
     in_gap = _gaps(floors[0], _LIKELY)[0] | _gaps(floors[1], _LIKELY)[0]
-    whole = starts > 0, stops < len(power_mw)
-    return Bursts(
-        power_mw, step_s, *_at_half_power(power_mw, starts, stops), *whole, in_gap, (shortest_gap + 2) * step_s
-    )
+    return Bursts(power_mw, step_s, *_between(power_mw, shallow | deep), in_gap, (shortest_gap + 2) * step_s)
+
+
+def split_at_notches(bursts: Bursts, noise_mw: float) -> Bursts:
+    """A point of a meter's trace may be a mean. Then it has no nulls, and every dip in it is a gap."""
+    power_mw, step_s = bursts.power_mw, bursts.step_s
+    if step_s < _NULL_S or not len(bursts.starts):
+        return bursts
+    signal_mw = power_mw[power_mw > _NOISE_SIGMAS * noise_mw]
+    level_mw = float(np.square(signal_mw).sum() / signal_mw.sum())
+    on_mw = power_mw[power_mw > level_mw / 2]
+    # Gaps only lower points, so what the points rise above their neighbours is the scatter of the modulation.
+    rise = float(np.quantile(on_mw / np.median(_around(on_mw), axis=1), 0.97)) - 1
+    if (lowest_share := 0.9 - 2.4 * rise) < _SMOOTH_FROM:
+        return bursts
+    filled_mw = _around(_around(power_mw).max(axis=1)).min(axis=1)  # short dips go, and steps stay
+    in_gap = power_mw <= np.maximum(lowest_share * filled_mw, max(level_mw * _GAP_BELOW[0], _NOISE_SIGMAS * noise_mw))
+    return Bursts(power_mw, step_s, *_between(power_mw, in_gap), in_gap, 3 * step_s, smooth=True)
+
+
+def _between(power_mw: Floats, in_gap: Flags) -> tuple[Indices, Indices, Flags, Flags]:
+    edges = np.flatnonzero(np.diff(np.concatenate(([True], in_gap, [True]))))
+    starts, stops = edges[::2], edges[1::2]
+    return *_at_half_power(power_mw, starts, stops), starts > 0, stops < len(power_mw)
+
+
+def _around(power_mw: Floats) -> Floats:
+    """A row for each point, of itself and its neighbours."""
+    return np.lib.stride_tricks.sliding_window_view(np.pad(power_mw, _NEIGHBOURS, "edge"), 2 * _NEIGHBOURS + 1)
 
 
 def _gaps(low: Flags, false_chance: float) -> tuple[Flags, int]:
@@ -131,8 +161,7 @@ def _at_half_power(power_mw: Floats, starts: Indices, stops: Indices) -> tuple[I
 
 def _notches(power_mw: Floats) -> Flags:
     """Points far under neighbours that agree with each other. Such a mean holds a gap shorter than itself."""
-    around = np.lib.stride_tricks.sliding_window_view(np.pad(power_mw, _NEIGHBOURS, "edge"), 2 * _NEIGHBOURS + 1)
-    median_mw, highest_mw = np.sort(around)[:, [_NEIGHBOURS, -1]].T
+    median_mw, highest_mw = np.sort(_around(power_mw))[:, [_NEIGHBOURS, -1]].T
     notches: Flags = power_mw < 0.8 * median_mw - 3 * (highest_mw - median_mw)
     return notches
 

@@ -205,3 +205,34 @@ def test_both_channels_of_one_meter_serve_as_two_instruments(faults):
 def test_an_unknown_switch_or_setting_is_refused():
     assert "trace-point" in command("run", sequence(), "--simulate", "--assume", "trace-pont=mean", status=2).stderr
     assert "mean, sample" in command("run", sequence(), "--simulate", "--assume", "trace-point", status=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("instrument", "assume", "bursts_us", "level_dbm"),
+    [
+        ("rohde-schwarz-nrp-s", "nrp-finest-point=10us", [[100, 34]], 8),
+        ("rohde-schwarz-nrp-s", "nrp-finest-point=10us", [[100, 16]], 8),
+        ("keysight-n1911a", "trace-point=mean", [[100, 100]] * 20 + [[5000, 100]], 8),
+        ("keysight-n1911a", "trace-point=sample", [[44, 16]] * 40 + [[5000, 16]], 8),
+        ("keysight-n1911a", "trace-point=sample", [[60, 10]], -17.8),
+        ("rohde-schwarz-nrp-p", "nrp-finest-point=1us", [[376, 300], [376, 300], [376, 98_000]], 8),
+    ],
+)
+def test_short_frequent_and_grouped_gaps_are_left_out(instrument, assume, bursts_us, level_dbm, tmp_path, monkeypatch):
+    monkeypatch.setattr(accuracy, "TRUE_DBM", level_dbm)
+    outcome = accuracy.measure(tmp_path, instrument, "802.11g", {"bursts_us": bursts_us}, (assume,))
+    assert outcome.errors_db == pytest.approx([0, 0], abs=0.2)
+
+
+def test_bursts_too_short_for_the_sensor_are_not_filed_as_a_weaker_continuous_signal(tmp_path):
+    train, assume = {"bursts_us": [[44, 16]]}, ("nrp-finest-point=10us",)
+    outcome = accuracy.measure(tmp_path, "rohde-schwarz-nrp-s", "802.11g", train, assume)
+    assert outcome.errors_db == []
+    assert "no burst is whole" in outcome.fault
+
+
+def test_a_continuous_signal_under_the_trigger_level_is_not_cut_into_bursts_by_noise():
+    radio = sequence("manual", "[{name: 802.11g, test_duty_cycle: 1}]", ONE, power="power_setting: -23")
+    with Rig(radio, emits=emitting("802.11g", power_setting=-23, bursts_us=[])) as rig:
+        assert rig.run().exit_status == 0
+    assert rig.taken()[0][1].average_dbm == pytest.approx(-23, abs=0.3)

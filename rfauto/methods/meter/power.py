@@ -65,11 +65,14 @@ class MeterMethod:
         check_input_level(reading.average_dbm, sensor, self._name)
         if reading.peak_dbm is None or not reading.found or not measures_peak(sensor, signal.bandwidth_mhz):
             return replace(reading, peak_dbm=None)
-        if reading.peak_dbm < reading.average_dbm - 0.5:
-            raise self._unsteady(reading.peak_dbm, reading.average_dbm)
-        noisy = self._peak_noise_mw > (1 - from_db(-_PEAK_NOISE_DB)) * from_db(reading.peak_dbm)
+        peak_dbm = reading.peak_dbm
+        if peak_dbm < reading.average_dbm - 0.5:  # it was read apart from the traces, in a pause
+            peak_dbm = max(peak_dbm, self._read(LONGEST_S, with_peak=True).peak_dbm or NO_POWER_DBM)
+        if peak_dbm < reading.average_dbm - 0.5:
+            raise self._unsteady(peak_dbm, reading.average_dbm)
+        noisy = self._peak_noise_mw > (1 - from_db(-_PEAK_NOISE_DB)) * from_db(peak_dbm)
         warning = f'the noise of "{self._name}" may raise the peak by over {_PEAK_NOISE_DB} dB. Take attenuation out.'
-        peak_dbm = max(reading.peak_dbm, reading.average_dbm)
+        peak_dbm = max(peak_dbm, reading.average_dbm)
         return replace(reading, peak_dbm=peak_dbm, peak_method="PKPM1", warnings=(warning,) * noisy)
 
     def _if_flat(self, signal: Signal) -> Reading | None:
@@ -85,6 +88,8 @@ class MeterMethod:
         )
 
     def _by_trace(self, signal: Signal, trigger_dbm: float) -> Reading | None:
+        if signal.test_duty_cycle == 1 and signal.expected_dbm < trigger_dbm + TRIGGER_MARGIN_DB:
+            return None  # its peaks may trigger, but noise would pass for its gaps
         first_s, watch_s = self._times_s.pop(signal.waveform, (FIRST_S, LONGEST_S))
         taker = TraceTaker(self._name, self._meter, trigger_dbm, self._observation_s)
         if (series := taker.take_series(first_s, watch_s)) is None:

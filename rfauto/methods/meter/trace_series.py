@@ -10,11 +10,12 @@ from rfauto.exposure.units import from_db
 from rfauto.methods.bursts import Bursts, Floats, mean_and_error_mw
 
 FIRST_S, LONGEST_S = 1e-3, 1.0
-_SHORTEST_S = 2e-4
+_SHORTEST_S, _CLOSEST_S = 2e-4, 4e-4
 _GROWTH = 4
 # A trace fits the signal if it is this many times the longest burst: that is whole, and has 100 points of 1000.
 _FEWEST_BURSTS, _USUAL_BURSTS, _MOST_BURSTS = 2.5, 5, 10
 _MOST_GAPS = 125  # and if it can, no more times the shortest gap than this
+_SHORTEST_GAP_S, _CLOSE_LOOKS = 1e-5, 20  # a Wi-Fi radio's, and the traces that look for it
 _FEWEST_WHOLE, _SHARP_POINTS = 3, 20
 _WANTED_ERROR = from_db(0.04) - 1
 _MOST_TRACES, _MOST_S, _MOST_MISSES = 100, 30.0, 3
@@ -34,15 +35,19 @@ class TraceSeries:
         longer_s = min(_GROWTH * seen_s, self._longest_s)
         if not len(finest.lengths_s) and finest.time_s > FIRST_S:
             return FIRST_S
-        if not self.insides_mw or not self._fitting:
+        if not self._fitting_insides_mw or not self._fitting:
             return self.fitting_time_s if len(self._fitting) < 2 * _MOST_MISSES else None
         if not self._has_one_of(self.overview_s, math.inf):
             return self.overview_s
         if not any(len(trace.periods_s) for trace in self._timed) and not self._has_one_of(longer_s, longer_s):
             return longer_s
-        mean_mw, error_mw = self.mean_and_error_mw
-        settled = len(self.insides_mw) >= _FEWEST_WHOLE and error_mw < _WANTED_ERROR * mean_mw
-        return None if settled else self.overview_s if self.gapless else self.fitting_time_s
+        if self._may_hide_gaps and len(self._close) < _CLOSE_LOOKS and not _is_settled(_insides_mw(self._close)):
+            return self._close_s
+        if _is_settled(self.insides_mw):
+            return None
+        if self.insides_mw is not self._fitting_insides_mw:
+            return self._close_s
+        return self.overview_s if self.gapless else self.fitting_time_s
 
     @cached_property
     def gapless(self) -> bool:
@@ -56,7 +61,38 @@ class TraceSeries:
 
     @cached_property
     def insides_mw(self) -> list[Floats]:
+        """A hidden gap only lowers a mean. So where short bursts lie beside long ones, the higher mean counts."""
+        close_insides_mw = _insides_mw(self._close) if self._may_hide_gaps else []
+        views = [view for view in (self._fitting_insides_mw, close_insides_mw) if view]
+        return max(views, key=lambda view: mean_and_error_mw(view)[0], default=[])
+
+    @property
+    def joins_bursts(self) -> bool:
+        """Even the closest view shows bursts that are too short for their power to be read."""
+        step_s = min(trace.step_s for trace in self.taken)
+        finest = [trace for trace in self.taken if trace.step_s < 1.5 * step_s]
+        return not _insides_mw(finest) and sum(len(trace.lengths_s) for trace in finest) >= _FEWEST_WHOLE
+
+    @cached_property
+    def _fitting_insides_mw(self) -> list[Floats]:
         return [inside for trace in (self.taken if self.gapless else self._fitting) for inside in trace.insides_mw]
+
+    @cached_property
+    def _close(self) -> list[Bursts]:
+        return [trace for trace in self.taken if _is_about(trace, 0, self._close_s)]
+
+    @cached_property
+    def _close_s(self) -> float:
+        """Near the noise, a gap needs more points to show."""
+        blind = any(trace.hides(_SHORTEST_GAP_S) for trace in self.taken if _is_about(trace, 0, FIRST_S))
+        return _CLOSEST_S if blind else FIRST_S
+
+    @cached_property
+    def _may_hide_gaps(self) -> bool:
+        """One that another trace has shown, or any short one in a trace that is rough enough to be full of them."""
+        gap_s = min(trace.shortest_gap_s for trace in self.taken)
+        counted = [trace for trace in (self.taken if self.gapless else self._fitting) if trace not in self._close]
+        return any(trace.hides(gap_s if trace.smooth else _SHORTEST_GAP_S) for trace in counted)
 
     @cached_property
     def mean_and_error_mw(self) -> tuple[float, float]:
@@ -142,6 +178,18 @@ class TraceSeries:
         longest_s = min(max(by_gap_s, _USUAL_BURSTS * burst_s), _MOST_BURSTS * burst_s)
         longest_s = min(max(longest_s, _SHORTEST_S), self._longest_s)
         return min(_FEWEST_BURSTS * burst_s, 0.7 * longest_s), 1.01 * longest_s
+
+
+def _insides_mw(traces: list[Bursts]) -> list[Floats]:
+    """Of whole bursts alone."""
+    return [inside for trace in traces if not trace.gapless for inside in trace.insides_mw]
+
+
+def _is_settled(insides_mw: list[Floats]) -> bool:
+    if len(insides_mw) < _FEWEST_WHOLE:
+        return False
+    mean_mw, error_mw = mean_and_error_mw(insides_mw)
+    return error_mw < _WANTED_ERROR * mean_mw
 
 
 def _is_about(trace: Bursts, from_s: float, to_s: float) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 
 from rfauto.drivers.meters.role import Levels, PowerMeter, PowerTrace, to_dbm, zero_error_mw
 from rfauto.exposure.units import from_db
-from rfauto.methods.bursts import Bursts, find_bursts
+from rfauto.methods.bursts import Bursts, find_bursts, split_at_notches
 from rfauto.methods.meter.trace_series import FIRST_S, LONGEST_S, TraceSeries
 from rfauto.methods.reading import Reading, SignalError, check_input_level
 
@@ -39,7 +39,7 @@ class TraceTaker:
         return to_dbm(float(bursts.power_mw.max()) if bursts and bursts.longest_s else 0.0)
 
     def reading(self, series: TraceSeries) -> Reading:
-        if not series.insides_mw:
+        if not series.insides_mw or series.joins_bursts:
             raise SignalError(
                 f'"{self._name}" triggers, but no burst is whole in its trace. Check the cable and the radio\'s '
                 "supply. Bursts must last from 20 µs (80 µs on some NRP sensors) to 0.8 s."
@@ -70,6 +70,7 @@ class TraceTaker:
             return None
         check_input_level(to_dbm(float(trace.power_mw.max())), meter.sensor, self._name)
         bursts = find_bursts(trace.power_mw, trace.time_s / len(trace.power_mw), meter.noise_mw)
+        bursts = split_at_notches(bursts, meter.noise_mw)
         self._traces[bursts] = trace
         if trace.levels:
             self._compare(float(trace.power_mw.mean()), trace.levels)
@@ -105,7 +106,10 @@ class TraceTaker:
                 allowed_mw += 3 * residuals_mw.std(ddof=1) / math.sqrt(len(own_mw))
             if abs(traces_mw.mean() - own_mw.mean()) <= allowed_mw:
                 return
-            longest = self._take_another(longest.time_s) if comparisons < _MOST_COMPARISONS else longest
+            time_s = longest.time_s
+            if comparisons == 1 and self._traces[longest].levels is None:  # bursts may come in groups, with a pause
+                time_s, self._pairs_mw = LONGEST_S, []
+            longest = self._take_another(time_s) if comparisons < _MOST_COMPARISONS else longest
         raise SignalError(
             f'the trace of "{self._name}" ({to_dbm(traces_mw.mean()):.2f} dBm, gaps included) and its own average '
             f"({to_dbm(own_mw.mean()):.2f} dBm) disagree. Zero it, and compare it with another instrument."

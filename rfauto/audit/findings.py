@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from rfauto.errors import InputError
-from rfauto.exposure import RULES, Result
+from rfauto.exposure import Result, sar_exclusion
 from rfauto.exposure.evaluation import judge_row
 from rfauto.exposure.limit_tables import LIMIT_TABLES
 from rfauto.exposure.units import from_db, to_db
@@ -91,7 +91,7 @@ def _changes_verdict(result: Result, factors: dict[str, float]) -> bool:
 def _cause(column: str, printed: Printed, computed: float, result: Result) -> str | None:
     """A slip that gives the printed figure when rounded comes before one that only comes near it."""
     candidates = [(slip.cause, computed * slip.factor(column)) for slip in _slips(result) if slip.factor(column) != 1]
-    exclusion = RULES["fcc-sar-exclusion"].judge(result.source, result.frequency_mhz).unrounded_value
+    exclusion = sar_exclusion.judge(result.source, result.frequency_mhz).unrounded_value
     if column == DENSITY and exclusion:
         candidates.insert(0, ("the SAR exclusion value printed as the density", exclusion))
     if column == LIMIT and result.value:
@@ -109,7 +109,7 @@ def _slips(result: Result) -> Iterator[_Slip]:
     tuned_dbm = source.tuned_dbm - source.cable_loss_db
     powers = [_Slip("dBm used as mW", power=tuned_dbm / from_db(tuned_dbm))] if tuned_dbm > 0 else []
     if source.measured_dbm:
-        untuned = replace(source, tune_up_db=0.0, max_tune_up_dbm=None)
+        untuned = replace(source, tune_up_db=0.0, max_tune_up_dbm=None, chains=())
         powers.append(_Slip("tune-up left out", power=untuned.power_mw / source.power_mw))
     gains = [_Slip("dBi used as a ratio", gain=gain_dbi / from_db(gain_dbi))] if gain_dbi > 0 else []
     gains.append(_Slip("gain by 10^(G/20)", gain=from_db(-gain_dbi / 2)))

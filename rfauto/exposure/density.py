@@ -11,6 +11,8 @@ from rfauto.exposure.results import AT_MOST_ONE, GroupResult, Result, Verdict
 from rfauto.exposure.source import Source
 from rfauto.exposure.units import to_db
 
+FCC_MPE = "fcc-mpe"
+
 
 @dataclass(frozen=True)
 class DensityRule:
@@ -70,7 +72,7 @@ def sum_densities(group: Group) -> GroupResult:
 
 def fcc_mpe_ratio(source: Source) -> float | None:
     """A mobile source's share in the FCC's mixed sums. None where `fcc-mpe` does not decide."""
-    results = [DensityRule("fcc-mpe", "").judge(source, mhz) for mhz in frequencies_to_try_mhz(source)]
+    results = [DensityRule(FCC_MPE, "").judge(source, mhz) for mhz in frequencies_to_try_mhz(source)]
     if any(result.verdict == "not-applicable" for result in results):
         return None
     return max(result.ratio or 0.0 for result in results)

@@ -63,7 +63,9 @@ def evaluate(
     for result in results:
         by_radio[result.rule, result.source.radio].append(result)
     sums = [
-        RULES[rule].judge_group(Group(rule, {radio: by_radio[rule, radio] for radio in group}, antenna_separation_cm))
+        RULES[rule].judge_group(
+            Group(rule, {radio: by_radio[rule, radio] for radio in group}, antenna_separation_cm, chosen)
+        )
         for group in groups
         for rule in chosen
     ]
@@ -82,6 +84,11 @@ def resolve_groups(radios: Iterable[str], simultaneous: Sequence[Sequence[str]] 
     """The groups of two or more radios, each checked against the radios that exist."""
     known = dict.fromkeys(radios)
     groups = [tuple(dict.fromkeys(group)) for group in ([list(known)] if simultaneous is None else simultaneous)]
+    if () in groups:
+        raise InputError(
+            "simultaneous has an empty group. Name the radios that transmit together. If none do, say so: "
+            "--simultaneous none, or simultaneous: [] in a sequence."
+        )
     if unknown := [radio for group in groups for radio in group if radio not in known]:
         raise InputError(*(f"simultaneous names no radio '{name}'. {did_you_mean(name, known)}" for name in unknown))
     if simultaneous is not None and (alone := [group for group in groups if len(group) == 1 and len(known) > 1]):
@@ -95,7 +102,7 @@ def judge_row(rule: str, source: Source) -> Result:
     results = [RULES[rule].judge(source, frequency_mhz) for frequency_mhz in frequencies_to_try_mhz(source)]
     if len(results) == 1:
         return results[0]
-    return max(results, key=lambda result: (_SEVERITY[result.verdict], result.unrounded_ratio or 0.0))
+    return max(results, key=lambda result: (_SEVERITY[result.verdict], result.ratio or 0, result.unrounded_ratio or 0))
 
 
 def _with_worst_marked(results: list[Result]) -> list[Result]:
@@ -113,7 +120,7 @@ def _verdicts_by_regulator(rules: tuple[str, ...], verdicts: list[Verdict]) -> d
     """`verdicts` holds one entry for each of `rules`, for each row and group in turn."""
     columns: dict[str, list[list[Verdict]]] = defaultdict(list)
     for offset, rule in enumerate(rules):
-        columns[RULES[rule].regulator].append(verdicts[offset :: len(rules)])
+        columns[RULES[rule].regulator.name].append(verdicts[offset :: len(rules)])
     return {
         regulator: _most_severe(map(_complies, set(zip(*column, strict=True)))) for regulator, column in columns.items()
     }
@@ -128,14 +135,13 @@ def _most_severe(verdicts: Iterable[Overall]) -> Overall:
 
 
 def _warnings(rows: list[Source], rules: tuple[str, ...]) -> Iterable[str]:
-    if {"fcc-sar-exclusion", "fcc-exemption"} <= set(rules):
-        yield "A filing may not mix KDB 447498 D01 v06 (fcc-sar-exclusion) and 1.1307(b)(3) (fcc-exemption): pick one."
+    yield from (text for rule in rules for other, text in RULES[rule].clashes.items() if other in rules)
     uses_far_field = any(RULES[rule].uses_gain for rule in rules)
     for row in rows:
-        if row.over_ceiling:
+        if above_dbm := row.above_ceiling_dbm:
             yield (
-                f"ABOVE THE DECLARED MAXIMUM: {row.label}: {max(row.measured_dbm):.2f} dBm measured, against a "
-                f"tune-up ceiling of {row.max_tune_up_dbm:g} dBm. It is judged as measured. Correct the declaration."
+                f"ABOVE THE DECLARED MAXIMUM: {row.label}: {above_dbm[0]:.2f} dBm measured, against a "
+                f"tune-up ceiling of {above_dbm[1]:g} dBm. It is judged as measured. Correct the declaration."
             )
         if uses_far_field and row.distance_cm < (near_field_cm := reactive_near_field_cm(row.frequency_mhz)):
             yield (

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 from functools import partial
 
-from rfauto.exposure.density import fcc_mpe_ratio
+from rfauto.exposure.density import FCC_MPE, fcc_mpe_ratio
 from rfauto.exposure.far_field import reactive_near_field_cm
 from rfauto.exposure.groups import Group
 from rfauto.exposure.limit_tables import Law
@@ -85,18 +85,19 @@ def _threshold_ratio(source: Source) -> float | None:
     return max(ratios)
 
 
+def _evaluated_ratio(result: Result) -> float | None:
+    """A source's term in (ii)(B) where its MPE ratio may stand in. That is known only for a mobile one."""
+    ratios = (_threshold_ratio(result.source), fcc_mpe_ratio(result.source))
+    return min((ratio for ratio in ratios if ratio is not None), default=None)
+
+
 def sum_exemptions(group: Group) -> GroupResult:
     if any(result.verdict == "not-applicable" for result in group.rows):
         return replace(group.summed(()), verdict="not-applicable", note="A radio is outside the exemptions' range.")
-    beside_portable = any(result.source.portable for result in group.rows)
-
-    def share(result: Result) -> float | None:
-        # Beside a portable radio, no other rule can sum a mobile one that is not exempt: it enters as evaluated.
-        if beside_portable and not result.source.portable and result.verdict != "pass":
-            return fcc_mpe_ratio(result.source)
-        return _threshold_ratio(result.source)
-
-    by_threshold = group.summed(group.terms(share), "The sum is that of (ii)(B): each radio against its threshold.")
+    by_threshold = group.summed(
+        group.terms(lambda result: _threshold_ratio(result.source)),
+        "The sum is that of (ii)(B): each radio against its threshold.",
+    )
     powers_mw = group.terms(lambda result: result.source.power_mw)
     by_total = group.summed(powers_mw, "The sum is that of (ii)(A): the powers in mW, which must stay under 1.")
     if math.fsum(powers_mw) >= 1:
@@ -105,5 +106,10 @@ def sum_exemptions(group: Group) -> GroupResult:
     if (group.antenna_separation_cm or 0.0) >= _ONE_MW_EACH_FROM_CM:
         note = "The antennas are at least 2 cm apart, so each radio may have 1 mW, (ii)(A)."
         candidates.append(group.summed((max(powers_mw),), note))
+    # Beside a portable radio no other rule can sum the mobile ones. Only one that was evaluated enters as evaluated.
+    beside_portable = any(result.source.portable for result in group.rows)
+    if by_threshold.verdict != "pass" and beside_portable and FCC_MPE in group.chosen_rules:
+        note = "The sum is that of (ii)(B): each radio against its threshold, or a mobile one against its MPE limit."
+        candidates.append(group.summed(group.terms(_evaluated_ratio), note))
     best = min(candidates, key=lambda total: (total.verdict != "pass", total.ratio or math.inf))
     return best if best.verdict == "pass" else replace(best, note=f"Together the radios are not exempt. {best.note}")

@@ -14,6 +14,7 @@ class Group:
     rule: str
     results: Mapping[str, Sequence[Result]]
     antenna_separation_cm: float | None = None
+    chosen_rules: tuple[str, ...] = ()  # all that judge these radios
 
     @property
     def rows(self) -> list[Result]:

@@ -1,65 +1,118 @@
-"""The rules that can be chosen."""
+"""The rules that can be chosen. Each carries all that the rest of the program needs to know of it."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
 
 from rfauto.errors import InputError, did_you_mean
 from rfauto.exposure import fcc_exemption, ised_exemption, sar_exclusion
-from rfauto.exposure.density import DensityRule, sum_densities
+from rfauto.exposure.density import FCC_MPE, DensityRule, sum_densities
 from rfauto.exposure.groups import Group
+from rfauto.exposure.limit_tables import LIMIT_TABLES, LimitTable
 from rfauto.exposure.results import GroupResult, Result
 from rfauto.exposure.source import Source
+from rfauto.exposure.wording import density as density_wording
+from rfauto.exposure.wording import fcc_exemption as fcc_exemption_wording
+from rfauto.exposure.wording import ised_exemption as ised_exemption_wording
+from rfauto.exposure.wording import sar_exclusion as sar_exclusion_wording
+from rfauto.exposure.wording.parts import Wording
 
 
 @dataclass(frozen=True)
+class Regulator:
+    name: str
+    mobile_citation: str = ""  # where it defines that class of device
+    portable_citation: str = ""
+    french_name: str = ""  # if its manual statement must be in French too: as it follows "les limites d’exposition"
+
+
+@dataclass(frozen=True, kw_only=True)
 class Rule:
-    regulator: str
+    regulator: Regulator
+    name: str  # for a reader who does not know its id
     title: str
     judge: Callable[[Source, float], Result]
     judge_group: Callable[[Group], GroupResult]
+    wording: Wording
+    limit_table: LimitTable | None = None
     uses_gain: bool = True
+    clashes: Mapping[str, str] = field(default_factory=dict)  # the warning, by the id of a rule chosen beside it
 
+
+def _by_density(rule_id: str, regulator: Regulator, name: str, title: str, inside_20_cm: str) -> dict[str, Rule]:
+    table = LIMIT_TABLES[rule_id]
+    rule = Rule(
+        regulator=regulator,
+        name=name,
+        title=title,
+        judge=DensityRule(rule_id, inside_20_cm).judge,
+        judge_group=sum_densities,
+        wording=density_wording.wording(table),
+        limit_table=table,
+    )
+    return {rule_id: rule}
+
+
+_FCC = Regulator("FCC", mobile_citation="47 CFR 2.1091", portable_citation="47 CFR 2.1093")
+_ISED = Regulator("ISED", french_name="d’ISDE (CNR-102)")
 
 RULES = {
-    "fcc-mpe": Rule(
-        "FCC",
+    **_by_density(
+        FCC_MPE,
+        _FCC,
+        "FCC MPE",
         "FCC maximum permissible exposure, 47 CFR 1.1310",
-        DensityRule("fcc-mpe", "fcc-sar-exclusion or fcc-exemption, or measure SAR").judge,
-        sum_densities,
+        "fcc-sar-exclusion or fcc-exemption, or measure SAR",
     ),
-    "fcc-sar-exclusion": Rule(
-        "FCC",
-        "FCC SAR test exclusion, KDB 447498 D01 v06",
-        sar_exclusion.judge,
-        sar_exclusion.sum_estimates,
+    sar_exclusion.RULE: Rule(
+        regulator=_FCC,
+        name="FCC SAR exclusion",
+        title="FCC SAR test exclusion, KDB 447498 D01 v06",
+        judge=sar_exclusion.judge,
+        judge_group=sar_exclusion.sum_estimates,
+        wording=sar_exclusion_wording.WORDING,
         uses_gain=False,
+        clashes={
+            fcc_exemption.RULE: (
+                "A filing may not mix KDB 447498 D01 v06 (fcc-sar-exclusion) and 1.1307(b)(3) (fcc-exemption): "
+                "pick one."
+            )
+        },
     ),
-    "fcc-exemption": Rule(
-        "FCC", "FCC exemption, 47 CFR 1.1307(b)(3)", fcc_exemption.judge, fcc_exemption.sum_exemptions
+    fcc_exemption.RULE: Rule(
+        regulator=_FCC,
+        name="FCC exemption",
+        title="FCC exemption, 47 CFR 1.1307(b)(3)",
+        judge=fcc_exemption.judge,
+        judge_group=fcc_exemption.sum_exemptions,
+        wording=fcc_exemption_wording.WORDING,
     ),
-    "ised-mpe": Rule(
-        "ISED",
+    **_by_density(
+        "ised-mpe",
+        _ISED,
+        "ISED reference level",
         "ISED reference levels, RSS-102 Issue 6",
-        DensityRule("ised-mpe", "ised-exemption, or measure SAR").judge,
-        sum_densities,
+        "ised-exemption, or measure SAR",
     ),
-    "ised-exemption": Rule(
-        "ISED", "ISED exemption, RSS-102 Issue 6", ised_exemption.judge, ised_exemption.sum_exemptions
+    ised_exemption.RULE: Rule(
+        regulator=_ISED,
+        name="ISED exemption",
+        title="ISED exemption, RSS-102 Issue 6",
+        judge=ised_exemption.judge,
+        judge_group=ised_exemption.sum_exemptions,
+        wording=ised_exemption_wording.WORDING,
     ),
     # Two regulators, not one: a country applies one edition, and a pass under the other does not help there.
-    "icnirp-1998": Rule(
-        "ICNIRP 1998",
-        "ICNIRP 1998 reference levels",
-        DensityRule("icnirp-1998", "a SAR measurement").judge,
-        sum_densities,
+    **_by_density(
+        "icnirp-1998", Regulator("ICNIRP 1998"), "ICNIRP 1998", "ICNIRP 1998 reference levels", "a SAR measurement"
     ),
-    "icnirp-2020": Rule(
-        "ICNIRP 2020",
-        "ICNIRP 2020 reference levels",
-        DensityRule("icnirp-2020", "a SAR measurement").judge,
-        sum_densities,
+    **_by_density(
+        "icnirp-2020", Regulator("ICNIRP 2020"), "ICNIRP 2020", "ICNIRP 2020 reference levels", "a SAR measurement"
     ),
 }
+
+
+def regulators_of(rules: Iterable[str]) -> list[Regulator]:
+    return list(dict.fromkeys(RULES[rule].regulator for rule in rules))
 
 
 def check_rules(rules: Iterable[str]) -> tuple[str, ...]:
@@ -73,7 +126,7 @@ def check_rules(rules: Iterable[str]) -> tuple[str, ...]:
 
 
 def default_rule(source: Source) -> str:
-    return "fcc-sar-exclusion" if source.portable else "fcc-mpe"
+    return sar_exclusion.RULE if source.portable else FCC_MPE
 
 
 def missing_gain(source: Source, rules: Iterable[str] | None) -> str | None:

@@ -1,12 +1,14 @@
 """One row to be judged, and the power that follows from it."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
 from rfauto.errors import InputError
+from rfauto.exposure.chains import Feed, Subset, strongest_subset
 from rfauto.exposure.gain import Correlation, directional_gain_dbi
 from rfauto.exposure.limit_tables import Population, check_population
-from rfauto.exposure.units import checked, from_db, total_dbm
+from rfauto.exposure.units import SAME_DB, checked, from_db, total_dbm
 
 MOBILE_FROM_CM = 20.0
 
@@ -58,6 +60,7 @@ class Source:
     mode: str | None = None
     antenna: str | None = None
     declared: bool = False
+    chains: tuple["Source", ...] = ()  # each chain on its own, where it has more than a power and a gain
 
     def __post_init__(self) -> None:
         problems: list[str] = []
@@ -76,12 +79,12 @@ class Source:
 
     def _conflicts(self) -> list[str]:
         powers = (self.power_dbm, self.eirp_dbm, self.max_tune_up_dbm)
-        chains = len(self.chain_powers_dbm)
+        chains, gains = len(self.chain_powers_dbm), len(self.chain_gains_dbi)
         conflicts = {
             "There is no power: give power_dbm, eirp_dbm or max_tune_up_dbm.": not chains and powers == (None,) * 3,
             "Give power_dbm or chain_powers_dbm, not both.": chains and self.power_dbm is not None,
             "Give gain_dbi or chain_gains_dbi, not both.": self.chain_gains_dbi and self.gain_dbi is not None,
-            "There must be one gain for each chain.": chains and len(self.chain_gains_dbi) not in (0, chains),
+            "There must be one gain for each chain.": chains and not self.chains and gains not in (0, chains),
             "The frequency range ends below its start.": (self.frequency_to_mhz or 1e99) < self.frequency_mhz,
         }
         return [problem for problem, found in conflicts.items() if found]
@@ -123,29 +126,79 @@ class Source:
         return ()
 
     @property
-    def over_ceiling(self) -> bool:
-        return self.max_tune_up_dbm is not None and any(dbm > self.max_tune_up_dbm + 1e-9 for dbm in self.measured_dbm)
+    def has_tune_up(self) -> bool:
+        return bool(self.tune_up_db) or self.max_tune_up_dbm is not None
 
     @property
-    def tuned_dbm(self) -> float:
-        """The highest power at the radio's ports: with tolerance, or the ceiling unless more was measured."""
+    def above_ceiling_dbm(self) -> tuple[float, float] | None:
+        """The highest power that exceeds its declared ceiling, and that ceiling."""
+        found = [pair for chain in self.chains if (pair := chain.above_ceiling_dbm)]
+        if (ceiling_dbm := self.max_tune_up_dbm) is not None and not (self.chains and self.chain_powers_dbm):
+            found += [(dbm, ceiling_dbm) for dbm in self.measured_dbm if dbm > ceiling_dbm + SAME_DB]
+        return max(found, default=None)
+
+    @property
+    def over_ceiling(self) -> bool:
+        return self.above_ceiling_dbm is not None
+
+    @property
+    def tuned_ports_dbm(self) -> list[float]:
+        """The highest power at each port: with tolerance, or the ceiling unless more was measured."""
         ceiling_dbm = self.max_tune_up_dbm
         if ceiling_dbm is None:
             ports_dbm = [dbm + self.tune_up_db for dbm in self.measured_dbm]
         else:
             ports_dbm = [max(dbm, ceiling_dbm) for dbm in self.measured_dbm] or [ceiling_dbm]
+        own_dbm = [chain.tuned_dbm for chain in self.chains]
+        return own_dbm if own_dbm and total_dbm(own_dbm) > total_dbm(ports_dbm) + SAME_DB else ports_dbm
+
+    @property
+    def tuned_dbm(self) -> float:
+        """The highest power of all ports together."""
+        ports_dbm = self.tuned_ports_dbm
         return ports_dbm[0] if len(ports_dbm) == 1 else total_dbm(ports_dbm)
 
     @cached_property
     def power_mw(self) -> float:
         """Time-averaged power into the antenna, with tune-up."""
-        return from_db(self.tuned_dbm - self.cable_loss_db) * self.duty_cycle
+        return self._into_antenna_mw(self.tuned_dbm)
+
+    def _into_antenna_mw(self, port_dbm: float) -> float:
+        return from_db(port_dbm - self.cable_loss_db) * self.duty_cycle
+
+    @property
+    def feeds(self) -> list[Feed]:
+        """The chains whose power and gain are both known."""
+        if self.chains:
+            return [Feed(chain.power_mw, chain.gain_dbi) for chain in self.chains if chain.gain_dbi is not None]
+        if not (self.chain_powers_dbm and self.chain_gains_dbi):
+            return []
+        return list(map(Feed, map(self._into_antenna_mw, self.tuned_ports_dbm), self.chain_gains_dbi))
+
+    @property
+    def strongest_chains(self) -> Subset | None:
+        feeds = self.feeds
+        return strongest_subset(feeds, self.correlation, self.streams, self.bandwidth_mhz) if feeds else None
+
+    @property
+    def chain_eirps_mw(self) -> list[float]:
+        """What each chain radiates on its own, as far as that is known."""
+        if self.chains:
+            return [chain.eirp_mw for chain in self.chains if chain.eirp_mw is not None]
+        return [feed.power_mw * from_db(feed.gain_dbi) for feed in self.feeds]
+
+    @property
+    def stated_eirp_mw(self) -> float:
+        """Time-averaged and with tune-up; 0 if none is stated."""
+        tolerance_db = self.tune_up_db if self.max_tune_up_dbm is None else 0.0
+        return 0.0 if self.eirp_dbm is None else from_db(self.eirp_dbm + tolerance_db) * self.duty_cycle
 
     @cached_property
     def eirp_mw(self) -> float | None:
-        """Time-averaged EIRP. Where both a conducted and a radiated figure are given, the higher counts."""
+        """Time-averaged EIRP: power times gain, unless a stated EIRP or the chains say more."""
         if self.antenna_gain_dbi is None:
             return None
-        tolerance_db = self.tune_up_db if self.max_tune_up_dbm is None else 0.0
-        stated_mw = 0.0 if self.eirp_dbm is None else from_db(self.eirp_dbm + tolerance_db) * self.duty_cycle
-        return max(self.power_mw * from_db(self.antenna_gain_dbi), stated_mw)
+        product_mw, strongest = self.power_mw * from_db(self.antenna_gain_dbi), self.strongest_chains
+        floor_mw = max(self.stated_eirp_mw, math.fsum(self.chain_eirps_mw), strongest.eirp_mw if strongest else 0.0)
+        # The same figure, reached another way, may differ in its last bits.
+        return floor_mw if floor_mw > product_mw * (1 + 1e-13) else product_mw

@@ -8,6 +8,7 @@ from rfauto.errors import InputError
 
 DIPOLE_GAIN_DBI = 2.15
 W_M2_PER_MW_CM2 = 10.0
+SAME_DB = 1e-9  # levels closer than this differ only in the last bits of a float
 
 # Far wider than any radio, and narrow enough that no formula overflows or divides by zero.
 BOUNDS: dict[str, tuple[float, float]] = {

@@ -28,7 +28,8 @@ def junit_xml(assessment: Assessment) -> bytes:
     for line in summary.lines(assessment):
         # An exemption that is not met is no failure where another rule of the same regulator passes.
         failed = (
-            regulators[RULES[line.rule].regulator] != "pass" and line.verdict != printing.VERDICTS["not-applicable"]
+            regulators[RULES[line.rule].regulator.name] != "pass"
+            and line.verdict != printing.VERDICTS["not-applicable"]
         )
         outcome = None if line.verdict == printing.VERDICTS["pass"] else "failure" if failed else "skipped"
         if assessment.verdict == "incomplete":

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from rfauto.assessment.verdict import Assessment
-from rfauto.exposure import GroupResult, Result
-from rfauto.exposure.limit_tables import LIMIT_TABLES
+from rfauto.exposure import RULES, GroupResult, Result
 from rfauto.model.points import Point
 from rfauto.record.entries import Measurement
 
@@ -64,7 +63,7 @@ def _point(point: Point, taken: Measurement) -> dict[str, Any]:
 
 
 def _result(result: Result) -> dict[str, Any]:
-    source, table = result.source, LIMIT_TABLES.get(result.rule)
+    source, table = result.source, RULES[result.rule].limit_table
     limits = table and table.at(result.frequency_mhz, source.population)
     return {
         "rule": result.rule,

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from rfauto.assessment.verdict import Assessment
 from rfauto.exposure import Evaluation
+from rfauto.exposure.rules import regulators_of
 from rfauto.report import summary
 from rfauto.report.exhibit.blocks import Block, Heading, Paragraph, table
 from rfauto.report.printing import RULE_NAMES, plain, spelled_out
@@ -65,8 +66,8 @@ def conclusion(assessment: Assessment) -> Iterator[Block]:
         return
     yield Heading("Statement for the user manual", 2)
     yield Paragraph(_english(evaluation, distances_cm), "quote")
-    if "ISED" in evaluation.regulators:
-        yield Paragraph(_french(evaluation, distances_cm), "quote")
+    if french_names := [one.french_name for one in regulators_of(evaluation.rules) if one.french_name]:
+        yield Paragraph(_french(evaluation, distances_cm, " et ".join(french_names)), "quote")
 
 
 def _distance_alone_would_mend(evaluation: Evaluation) -> bool:
@@ -118,12 +119,12 @@ def _english(evaluation: Evaluation, distances_cm: dict[float, list[str]]) -> st
     ) + limbs * _is_for_extremities(evaluation)
 
 
-def _french(evaluation: Evaluation, distances_cm: dict[float, list[str]]) -> str:
+def _french(evaluation: Evaluation, distances_cm: dict[float, list[str]], whose: str) -> str:
     environment = "contrôlé" if _is_controlled(evaluation) else "non contrôlé"
     exception = ", hormis ceux qui sont intégrés à cet équipement" if evaluation.simultaneous else ""
     limbs = " Il n’a été évalué que pour les mains, poignets, pieds et chevilles : éloignez-le du reste du corps."
     return (
-        f"Cet équipement respecte les limites d’exposition aux radiofréquences d’ISDE (CNR-102) pour un environnement "
+        f"Cet équipement respecte les limites d’exposition aux radiofréquences {whose} pour un environnement "
         f"{environment}. Installez-le et utilisez-le en gardant une distance d’au moins "
         f"{_distances(distances_cm, 'et', ',')} entre son antenne et toute personne. Il ne doit pas être placé ni "
         f"utilisé avec une autre antenne ou un autre émetteur{exception}."

@@ -6,13 +6,15 @@ from collections.abc import Iterator
 from rfauto.assessment.verdict import AssessedRow, Assessment
 from rfauto.exposure import Source
 from rfauto.exposure.gain import GAIN_FORMULAS
+from rfauto.exposure.rules import regulators_of
+from rfauto.exposure.units import total_dbm
+from rfauto.exposure.wording.parts import POPULATIONS
 from rfauto.record.entries import Record
 from rfauto.report import printing
 from rfauto.report.exhibit.blocks import Block, Facts, Heading, Paragraph, Plot, Series, table
 from rfauto.report.printing import NONE, decibels, plain
 
 _MOST_PLOTTED_MODES = 24
-POPULATIONS = {"general": "general population (uncontrolled)", "occupational": "occupational (controlled)"}
 
 
 def classification(assessment: Assessment) -> Iterator[Block]:
@@ -27,8 +29,9 @@ def classification(assessment: Assessment) -> Iterator[Block]:
             why = f"is portable: its antenna is used {plain(distance_cm)} cm from {part}, closer than 20 cm"
         else:
             why = f"is mobile: in normal use its antenna stays at least {plain(distance_cm)} cm from people"
-        is_fcc = assessment.evaluation and "FCC" in assessment.evaluation.regulators
-        citation = f" (47 CFR 2.{1093 if distance_cm < 20 else 1091})" if is_fcc else ""
+        regulators = regulators_of(assessment.evaluation.rules if assessment.evaluation else ())
+        cited = [one.portable_citation if distance_cm < 20 else one.mobile_citation for one in regulators]
+        citation = "".join(f" ({text})" for text in cited if text)
         yield Paragraph(f"{subject} {why}{citation}. The limits for {POPULATIONS[population]} exposure apply.")
 
 
@@ -39,8 +42,7 @@ def antennas(assessment: Assessment) -> Iterator[Block]:
         key = (
             source.radio + (" (declared)" if source.declared else ""),
             source.antenna or "",
-            " / ".join(map(decibels, source.chain_gains_dbi)) or decibels(source.gain_dbi),
-            f"{decibels(source.antenna_gain_dbi)} ({source.correlation})" if source.chain_gains_dbi else NONE,
+            *_gains(source),
             decibels(source.cable_loss_db or None),
             _tune_up(source),
             plain(source.duty_cycle if source.duty_cycle < 1 else None),
@@ -60,7 +62,17 @@ def antennas(assessment: Assessment) -> Iterator[Block]:
         yield Facts([(f"Signals: {name}", GAIN_FORMULAS[name]) for name in correlations])
 
 
+def _gains(source: Source) -> tuple[str, str]:
+    """Of the antennas, and directional."""
+    each = " / ".join(map(decibels, source.chain_gains_dbi or [feed.gain_dbi for feed in source.feeds]))
+    if source.chain_gains_dbi:
+        return each, f"{decibels(source.antenna_gain_dbi)} ({source.correlation})"
+    return (each or NONE, decibels(source.gain_dbi)) if source.chains else (decibels(source.gain_dbi), NONE)
+
+
 def _tune_up(source: Source) -> str:
+    if source.chain_powers_dbm and len({chain.max_tune_up_dbm for chain in source.chains}) > 1:
+        return " / ".join(map(_tune_up, source.chains))
     if source.max_tune_up_dbm is not None:
         return f"up to {decibels(source.max_tune_up_dbm)} dBm" + (" a chain" if source.chain_powers_dbm else "")
     return f"+{decibels(source.tune_up_db)} dB" if source.tune_up_db else "none"
@@ -122,10 +134,16 @@ def _given(rows: list[AssessedRow], caption: str) -> Block:
         "Conducted (dBm)": column(conducted),
         "Peak (dBm)": column([row.peak_dbm for row in rows]),
         "Average (dBm)": column([row.average_dbm for row in rows]),
-        "EIRP (dBm)": column([source.eirp_dbm for source in sources]),
+        "EIRP (dBm)": column([_stated_eirp_dbm(source) for source in sources]),
         "With tune-up (dBm)": ["missing" if row.missing else decibels(row.source.tuned_dbm) for row in rows],
     }
     return table(caption, text, figures)
+
+
+def _stated_eirp_dbm(source: Source) -> float | None:
+    by_chain_dbm = [chain.eirp_dbm for chain in source.chains if chain.eirp_dbm is not None]
+    summed = source.eirp_dbm is None and by_chain_dbm and len(by_chain_dbm) == len(source.chains)
+    return total_dbm(by_chain_dbm) if summed else source.eirp_dbm
 
 
 def _power_plot(rows: list[AssessedRow]) -> Plot | None:

@@ -4,23 +4,13 @@ from collections.abc import Iterator
 
 from rfauto.assessment.verdict import Assessment
 from rfauto.exposure import RULES, GroupResult, Result
-from rfauto.exposure.limit_tables import LIMIT_TABLES
+from rfauto.exposure.wording.parts import Formulas, Grid, Text
 from rfauto.report import printing, summary
 from rfauto.report.exhibit import working
 from rfauto.report.exhibit.blocks import Block, Facts, Heading, Paragraph, Plot, Series, table
-from rfauto.report.exhibit.limits import LIMITS
 from rfauto.report.printing import NONE, decibels, plain, significant
 
 _MOST_PLOTTED_RADIOS = 8
-_SUMS = {
-    "fcc-sar-exclusion": (
-        "Each portable radio enters with its estimated SAR over the SAR limit (4.3.2: the unrounded value / 7.5, or "
-        "0.4 W/kg beyond 50 mm, over 1.6 W/kg; for an extremity 18.75, 1.0 and 4). A mobile one enters with its MPE "
-        "ratio."
-    ),
-    "fcc-exemption": "",
-}
-_USUAL_SUM = "Each radio enters with its worst ratio to its own limit."
 
 
 def by_rule(assessment: Assessment) -> Iterator[Block]:
@@ -32,7 +22,7 @@ def by_rule(assessment: Assessment) -> Iterator[Block]:
         results = [result for result in evaluation.results if result.rule == rule]
         groups = [group for group in evaluation.simultaneous if group.rule == rule]
         yield Heading(RULES[rule].title)
-        yield from LIMITS[rule](results)
+        yield from map(_block, RULES[rule].wording.limits(results))
         if len(results) > 1:
             yield _results_table(results)
         for result in (one for one in deciding if one.rule == rule):
@@ -45,9 +35,17 @@ def by_rule(assessment: Assessment) -> Iterator[Block]:
             yield plot
 
 
+def _block(part: Text | Grid | Formulas) -> Block:
+    if isinstance(part, Text):
+        return Paragraph(part.text, "note" if part.note else "plain", part.leads_in)
+    return (
+        table(part.caption, part.text, part.figures, list(part.marked)) if isinstance(part, Grid) else Facts(part.rows)
+    )
+
+
 def _results_table(results: list[Result]) -> Block:
     sources, lines = [result.source for result in results], [summary.result_line(result) for result in results]
-    rule, units = results[0].rule, {line.unit for line in lines}
+    rule, units = RULES[results[0].rule], {line.unit for line in lines}
     unit = f" ({lines[0].unit})" if len(units) == 1 and lines[0].unit else ""
 
     def with_unit(figures: list[str]) -> list[str]:
@@ -67,13 +65,16 @@ def _results_table(results: list[Result]) -> Block:
         "Mode": [(source.mode or "") + (" (declared)" if source.declared else "") for source in sources],
         "Antenna": [(source.antenna or "") * several_antennas for source in sources],
     }
-    name = "Density" if rule in LIMIT_TABLES else "Value (unrounded)" if "" in units else "Value"
+    name = rule.wording.value_name + (" (unrounded)" if "" in units else "")
+    # Where power times gain is not what was judged, the reader needs the EIRP to follow the row.
+    with_eirp = rule.uses_gain and any(map(working.eirp_is_raised, sources))
     figures = {
         "f (MHz)": [f"{result.frequency_mhz:.6g}" for result in results],
         "P (mW)": [significant(source.power_mw) for source in sources],
-        "Gain (dBi)": [decibels(source.antenna_gain_dbi) if RULES[rule].uses_gain else NONE for source in sources],
+        "Gain (dBi)": [decibels(source.antenna_gain_dbi) if rule.uses_gain else NONE for source in sources],
+        "EIRP (mW)": [significant(source.eirp_mw) if with_eirp else NONE for source in sources],
         "R (cm)": if_it_varies([plain(source.distance_cm) for source in sources]),
-        "Route": [working.ROUTES.get(result.route or "", "") for result in results],
+        "Route": [rule.wording.route_names.get(result.route or "", "") for result in results],
         f"{name}{unit}": with_unit([line.value for line in lines]),
         f"Limit{unit}": with_unit([line.limit for line in lines]),
         "Safe at (cm)": [printing.distance_up(result.safe_distance_cm) for result in results],
@@ -86,7 +87,7 @@ def _results_table(results: list[Result]) -> Block:
 
 def _together(group: GroupResult) -> Iterator[Block]:
     yield Heading(f"Together: {', '.join(group.radios)}", 2)
-    if explanation := _SUMS.get(group.rule, _USUAL_SUM):
+    if explanation := RULES[group.rule].wording.sum_text:
         yield Paragraph(explanation, leads_in=True)
     line = summary.group_line(group)
     steps = (

@@ -1,29 +1,23 @@
 """A worst case with its numbers put in, so that a reviewer can follow with a calculator."""
 
-from collections.abc import Iterator
+import math
 
-from rfauto.exposure import Result, Source, fcc_exemption
-from rfauto.exposure.limit_tables import LIMIT_TABLES
-from rfauto.exposure.sar_exclusion import half_up, whole_mm
+from rfauto.exposure import RULES, Result, Source
 from rfauto.exposure.units import from_db
+from rfauto.exposure.wording.parts import Steps
 from rfauto.report import printing
 from rfauto.report.printing import decibels, plain, significant
 
-Steps = Iterator[tuple[str, str]]
-ROUTES = {"1mw": "1 mW", "sar-based": "SAR-based", "mpe-based": "MPE-based"}
+_SHOWS = 1.0001  # a smaller factor is lost in four digits
 
 
 def steps(result: Result, power_kind: str) -> list[tuple[str, str]]:
-    source = result.source
-    found = [("Power", _power(source, power_kind))]
-    if result.rule != "fcc-sar-exclusion":
-        found += _radiated(source)
-    if result.rule in LIMIT_TABLES:
-        found += _density(result)
-    elif result.unrounded_value is not None:
-        found += _exclusion_value(result)
-    else:
-        found += _threshold(result)
+    source, rule = result.source, RULES[result.rule]
+    found = [
+        ("Power", _power(source, power_kind)),
+        *(_radiated(source) if rule.uses_gain else ()),
+        *rule.wording.working(result),
+    ]
     value, limit = printing.value_and_limit(result)
     ratio = "" if result.ratio is None else f"{value} / {limit} = {printing.against(result.ratio, 1)} of the limit"
     margin = f", a margin of {printing.down(result.margin_db)} dB" if result.verdict == "pass" else ""
@@ -31,16 +25,30 @@ def steps(result: Result, power_kind: str) -> list[tuple[str, str]]:
     return [*found, ("Result", f"{ratio}{margin}: {verdict}" if ratio else verdict)]
 
 
-def _power(source: Source, kind: str) -> str:
-    measured = " and ".join(map(decibels, source.measured_dbm))
+def eirp_is_raised(source: Source) -> bool:
+    """Above power times gain, by a stated EIRP or by the chains."""
+    return (source.eirp_mw or 0.0) > source.power_mw * from_db(source.antenna_gain_dbi or 0.0) * _SHOWS
+
+
+def _at_the_ports(source: Source, kind: str) -> str:
+    if source.chain_powers_dbm and len({chain.max_tune_up_dbm for chain in source.chains}) > 1:
+        return " and ".join(_at_the_ports(chain, kind) for chain in source.chains)
     what = "from the EIRP" if kind == "radiated" else kind
-    if source.max_tune_up_dbm is not None and not source.over_ceiling:
-        text = f"{decibels(source.max_tune_up_dbm)} dBm declared maximum"
-        text += f" on each of {len(source.chain_powers_dbm)} chains" if source.chain_powers_dbm else ""
-    elif source.over_ceiling:
-        text = f"{measured} dBm {what} (above the declared {decibels(source.max_tune_up_dbm)} dBm)"
-    else:
-        text = f"{measured} dBm {what}" + (f" + {decibels(source.tune_up_db)} dB tune-up" if source.tune_up_db else "")
+    if (ceiling_dbm := source.max_tune_up_dbm) is None:
+        measured = " and ".join(map(decibels, source.measured_dbm))
+        return f"{measured} dBm {what}" + (f" + {decibels(source.tune_up_db)} dB tune-up" if source.tune_up_db else "")
+    if all(dbm <= ceiling_dbm for dbm in source.measured_dbm) or not source.over_ceiling:
+        each = f" on each of {len(source.chain_powers_dbm)} chains" if source.chain_powers_dbm else ""
+        return f"{decibels(ceiling_dbm)} dBm declared maximum{each}"
+    return " and ".join(
+        f"{decibels(dbm)} dBm "
+        + (f"{what} (above the declared {decibels(ceiling_dbm)} dBm)" if dbm > ceiling_dbm else "declared maximum")
+        for dbm in source.tuned_ports_dbm
+    )
+
+
+def _power(source: Source, kind: str) -> str:
+    text = _at_the_ports(source, kind)
     text += f", summed to {decibels(source.tuned_dbm)} dBm" if source.chain_powers_dbm else ""
     text += f" − {decibels(source.cable_loss_db)} dB cable loss" if source.cable_loss_db else ""
     text += f" = {significant(source.power_mw / source.duty_cycle)} mW"
@@ -63,46 +71,29 @@ def _radiated(source: Source) -> Steps:
         + (f" ({chains})" if source.chain_gains_dbi else ""),
     )
     product = f"P × G = {significant(source.power_mw)} × {significant(gain)} = {significant(source.power_mw * gain)} mW"
-    stated = f"; the stated EIRP is higher, and counts: {significant(source.eirp_mw)} mW"
-    yield "EIRP", product + (stated if source.eirp_mw > source.power_mw * gain * 1.0001 else "")
-
-
-def _density(result: Result) -> Steps:
-    source, table = result.source, LIMIT_TABLES[result.rule]
-    if result.value is None:
-        return
-    value, limit = printing.value_and_limit(result)
-    eirp, converted = significant(source.eirp_mw), f" = {value} W/m²" if table.density_unit == "W/m²" else ""
     yield (
-        "Power density",
-        f"S = {eirp} / (4π × {plain(source.distance_cm)}²) = {significant(result.value)} mW/cm²{converted}",
+        "EIRP",
+        product + (f"; {_what_raises(source)} {significant(source.eirp_mw)} mW" if eirp_is_raised(source) else ""),
     )
-    yield "Fields", f"E = {significant(result.electric_v_m, 3)} V/m, H = {significant(result.magnetic_a_m, 3)} A/m"
-    if result.limit is None:
-        return
-    yield "Limit", f"{limit} {table.density_unit} at {result.frequency_mhz:.6g} MHz"
-    distance = printing.distance_up(result.safe_distance_cm)
-    yield "Safe distance", f"R = √({eirp} / (4π × {significant(result.limit)})) = {distance} cm"
-    if result.verdict != "not-applicable":
-        yield (
-            "Highest gain",
-            f"{printing.down(result.max_gain_dbi, 2)} dBi would reach the limit at {plain(source.distance_cm)} cm",
+
+
+def _what_raises(source: Source) -> str:
+    eirp_mw, strongest = source.eirp_mw or 0.0, source.strongest_chains
+    if source.stated_eirp_mw * _SHOWS >= eirp_mw:
+        return "the stated EIRP is higher, and counts:"
+    if strongest and math.fsum(source.chain_eirps_mw) * _SHOWS < eirp_mw:
+        powers = " + ".join(significant(feed.power_mw) for feed in strongest.feeds)
+        gains = " and ".join(decibels(feed.gain_dbi) for feed in strongest.feeds)
+        return (
+            f"the chains on {gains} dBi give more with their own directional gain, {decibels(strongest.gain_dbi)} dBi, "
+            f"and count: ({powers}) × {significant(from_db(strongest.gain_dbi))} ="
         )
+    terms = [_chain_term(chain) for chain in source.chains if chain.eirp_mw is not None]
+    terms = terms or [f"{significant(feed.power_mw)} × {significant(from_db(feed.gain_dbi))}" for feed in source.feeds]
+    return f"chain by chain it is higher, and counts: {' + '.join(terms)} ="
 
 
-def _exclusion_value(result: Result) -> Steps:
-    source, root = result.source, f"√{plain(result.frequency_mhz / 1000)}"
-    rounded = f"({half_up(source.power_mw):.0f} / {whole_mm(source.distance_cm)}) × {root} = {result.value:.1f}"
-    yield "Exclusion value", f"{rounded}, rounded as the rule says"
-    exact_mm = plain(max(5.0, source.distance_cm * 10))
-    yield "Unrounded", f"({significant(source.power_mw)} / {exact_mm}) × {root} = {significant(result.unrounded_value)}"
-
-
-def _threshold(result: Result) -> Steps:
-    source = result.source
-    if result.route in ("sar-based", "mpe-based"):
-        yield "ERP", f"{significant(source.eirp_mw)} / 1.641 = {significant(fcc_exemption.erp_mw(source))} mW"
-    if result.limit is not None:
-        route = f", by the {ROUTES[result.route]} route" if result.route else ""
-        where = f"{result.frequency_mhz:.6g} MHz and {plain(source.distance_cm)} cm"
-        yield "Threshold", f"{significant(result.limit)} mW at {where}{route}"
+def _chain_term(chain: Source) -> str:
+    if chain.gain_dbi is None or eirp_is_raised(chain):
+        return f"{significant(chain.eirp_mw)} (from its stated EIRP)"
+    return f"{significant(chain.power_mw)} × {significant(from_db(chain.gain_dbi))}"

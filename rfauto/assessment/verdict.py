@@ -3,19 +3,19 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal, NamedTuple
 
 from rfauto.assessment import low_readings
 from rfauto.errors import InputError, did_you_mean
 from rfauto.exposure import Evaluation, Population, Source, check_rules, evaluate
 from rfauto.exposure.evaluation import resolve_groups
-from rfauto.exposure.units import checked, total_dbm
-from rfauto.model.given import resolve
+from rfauto.exposure.units import checked
+from rfauto.model.given import Given, Overrides, Power, as_measured, peak_and_average_dbm, power_kind, resolve
 from rfauto.model.points import Row
 from rfauto.record.entries import Measurement, Record, read_record
 from rfauto.setup.sequence_models import Device, Exposure
 from rfauto.tables.reader import read_table
-from rfauto.tables.sources import TableOptions
+from rfauto.tables.sources import MISSING, TableOptions
 
 Outcome = Literal["pass", "fail", "needs-evaluation", "incomplete"]
 EXIT_STATUS: dict[Outcome, int] = {"pass": 0, "fail": 1, "needs-evaluation": 1, "incomplete": 3}
@@ -30,9 +30,16 @@ class Judging:
     population: Population | None = None
     extremity: bool = False
     simultaneous: list[list[str]] | None = None
-    power: Literal["average", "peak"] | None = None
+    power: Power | None = None
     gains_dbi: dict[str | None, float] = field(default_factory=dict)  # by radio; None for all
     table: TableOptions = field(default_factory=TableOptions)
+
+
+class _GivenRow(NamedTuple):
+    given: Given
+    power: Power | None = None  # which is judged
+    missing: bool = False
+    source: Source | None = None  # with that power and no other override, if it is known already
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,7 +87,7 @@ def assess(path: Path, judging: Judging) -> Assessment:
         raise InputError(f"{path} is not a table or a run folder. To measure a sequence: rfauto run {path} --simulate")
     options = replace(judging.table, power=judging.power, distance_cm=judging.distance_cm)
     table = read_table(path, options, rules, gain_required=not judging.gains_dbi)
-    rows = [AssessedRow(row.source, row.power_kind, row.peak_dbm, row.average_dbm, row.missing) for row in table.rows]
+    rows = [_GivenRow(row.given, judging.power, row.missing, row.source) for row in table.rows]
     simulated = any(row.simulated for row in table.rows)
     return replace(
         _judge(rows, Exposure(), judging, simulated, table.warnings), understanding=tuple(table.understanding)
@@ -103,38 +110,47 @@ def assess_record(record: Record, judging: Judging | None = None) -> Assessment:
     return replace(judged, device=record.plan.device, record=record)
 
 
-def _measured_row(row: Row, measurements: list[Measurement | None], judging: Judging) -> AssessedRow:
+def _measured_row(row: Row, measurements: list[Measurement | None], judging: Judging) -> _GivenRow:
     if not row.points:
-        return AssessedRow(resolve(row.as_planned), "declared")
+        return _GivenRow(row.as_planned)
     kind = judging.power or row.points[0].judged
     taken = [measurement for measurement in measurements if measurement]
     if len(taken) < len(measurements):
-        return AssessedRow(resolve(row.as_planned), kind, missing=True)
-    averages_dbm = [measurement.average_dbm for measurement in taken]
-    peaks_dbm = [measurement.peak_dbm for measurement in taken if measurement.peak_dbm is not None]
-    has_peak = len(peaks_dbm) == len(taken)
-    if kind == "peak" and not has_peak:
+        return _GivenRow(row.as_planned, kind, missing=True)
+    readings_dbm = [(measurement.average_dbm, measurement.peak_dbm) for measurement in taken]
+    if kind == "peak" and any(peak_dbm is None for _, peak_dbm in readings_dbm):
         raise InputError(
             f"{row.points[0].label}: the instrument took no peak here. Judge the average, or measure again."
         )
-    judged_dbm = peaks_dbm if kind == "peak" else averages_dbm
-    if len(taken) > 1:
-        given = replace(row.as_planned, chain_powers_dbm=tuple(judged_dbm))
-    else:
-        given = replace(row.as_planned, power_dbm=judged_dbm[0])
-    return AssessedRow(resolve(given), kind, total_dbm(peaks_dbm) if has_peak else None, total_dbm(averages_dbm))
+    return _GivenRow(as_measured(row.as_planned, readings_dbm), kind)
+
+
+def _assessed(row: _GivenRow, judging: Judging) -> AssessedRow:
+    given = row.given
+    asked = Overrides(
+        power=None if row.missing else row.power,
+        gain_dbi=judging.gains_dbi.get(given.radio, judging.gains_dbi.get(None)),
+        distance_cm=None if judging.distance_cm == given.distance_cm else judging.distance_cm,
+        population=judging.population,
+        extremity=judging.extremity,
+    )
+    try:
+        source = row.source if row.source and asked == Overrides(power=asked.power) else resolve(given, asked)
+    except InputError as error:
+        raise InputError(*(f"{given.label}: {problem}" for problem in error.problems)) from None
+    if row.missing:
+        return AssessedRow(source, MISSING if row.source else row.power or MISSING, missing=True)
+    kind = "declared" if given.declared and not row.source else power_kind(given, row.power)
+    return AssessedRow(source, kind, *peak_and_average_dbm(given))
 
 
 def _judge(
-    rows: list[AssessedRow], exposure: Exposure, judging: Judging, simulated: bool, warnings: Sequence[str]
+    given_rows: list[_GivenRow], exposure: Exposure, judging: Judging, simulated: bool, warnings: Sequence[str]
 ) -> Assessment:
-    radios = dict.fromkeys(row.source.radio for row in rows)
+    radios = dict.fromkeys(row.given.radio for row in given_rows)
     if unknown := [name for name in judging.gains_dbi if name and name not in radios]:
         raise InputError(f"--gain-dbi names no radio '{unknown[0]}'. {did_you_mean(unknown[0], radios)}")
-    rows = [
-        replace(row, source=replace(row.source, **new)) if (new := _changes(row.source, judging)) else row
-        for row in rows
-    ]
+    rows = [_assessed(row, judging) for row in given_rows]
     rules = judging.rules or exposure.rules
     simultaneous = exposure.simultaneous if judging.simultaneous is None else judging.simultaneous
     groups = resolve_groups(radios, simultaneous)
@@ -160,24 +176,12 @@ def _judge(
     )
 
 
-def _changes(source: Source, judging: Judging) -> dict[str, Any]:
-    changes: dict[str, Any] = {}
-    for name in ("distance_cm", "population", "extremity"):
-        if (value := getattr(judging, name)) and value != getattr(source, name):
-            changes[name] = value
-    if (gain_dbi := judging.gains_dbi.get(source.radio, judging.gains_dbi.get(None))) is not None:
-        chains = len(source.chain_gains_dbi or source.chain_powers_dbm)
-        changes |= {"chain_gains_dbi": (gain_dbi,) * chains, "gain_dbi": None} if chains else {"gain_dbi": gain_dbi}
-        changes["antenna"] = f"{gain_dbi:g} dBi in place of {source.antenna}" if source.antenna else None
-    return changes
-
-
 def _defaults(rows: list[AssessedRow], default_rules: Sequence[str], all_together: bool) -> Iterator[str]:
     if default_rules:
         yield f"No rule was chosen, so the distance decides: {', '.join(default_rules)}."
     if all_together:
         yield "Nothing says which radios transmit together, so all of them do."
-    untuned = [row.source for row in rows if not row.source.tune_up_db and row.source.max_tune_up_dbm is None]
+    untuned = [row.source for row in rows if not row.source.has_tune_up]
     if untuned:
         radios = ", ".join(dict.fromkeys(source.radio for source in untuned))
         yield f"No tune-up is given for {radios}, so none is added."

@@ -99,11 +99,12 @@ def audit(table: Path, rule: str, as_json: bool, **given: Any) -> None:
 
     from rfauto.audit import findings as auditing
     from rfauto.cli import results
+    from rfauto.model.given import Overrides, resolve
     from rfauto.tables.reader import read_table
 
     read = read_table(table, replace(options.table_from(given), with_printed=True), gain_required=False)
-    population = given["population"]
-    rows = [replace(row, source=replace(row.source, population=population)) if population else row for row in read.rows]
+    asked = Overrides(power=given["power"], population=given["population"])
+    rows = [replace(row, source=resolve(row.given, asked)) for row in read.rows if not row.missing] or read.rows
     findings = auditing.audit(rows, rule)
     results.show_findings(read, findings, as_json)
     raise SystemExit(1 if findings else 0)

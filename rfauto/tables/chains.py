@@ -4,83 +4,102 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import combinations
 from pathlib import Path
+from typing import Any
 
 from rfauto.errors import InputError
-from rfauto.exposure.units import total_dbm
+from rfauto.model.given import Given, resolve
 from rfauto.tables.sources import TableRow
 
 _TOTAL = re.compile(r"total|sum|mimo|(ant|chain)?\W?\d\s?\+\s?(ant|chain)?\W?\d.*", re.IGNORECASE)
 
 
-def with_chains_summed(rows: list[TableRow], problems: list[str], path: Path) -> Iterator[TableRow]:
-    """Rows that are the chains of one transmission become one. Its total row is not counted again."""
+def with_chains_joined(rows: list[TableRow], problems: list[str], path: Path) -> list[TableRow]:
+    """Rows that are the chains of one transmission become one, which also holds what their total row states."""
+    transmissions: dict[object, list[TableRow]] = defaultdict(list)
+    for row in rows:
+        transmissions[row.given.radio, row.given.mode, row.given.frequency_mhz].append(row)
+    joined: list[TableRow] = []
+    for transmission in transmissions.values():
+        if not any(row.chain or _is_total(row) for row in transmission):
+            joined += transmission
+            continue
+        try:
+            joined += [row for group in _sent_at_once(transmission) for row in _joined(group)]
+        except InputError as error:
+            problems += [f"{path}:{transmission[-1].line}: {problem}" for problem in error.problems]
+    return sorted(joined, key=lambda row: row.line)
 
-    def transmission(row: TableRow) -> tuple[object, ...]:
-        source = row.source
-        return source.radio, source.mode, source.frequency_mhz, source.antenna if row.chain else None
 
-    def is_total(row: TableRow) -> bool:
-        return bool(_TOTAL.fullmatch(row.chain or row.source.antenna or ""))
+def _is_total(row: TableRow) -> bool:
+    return bool(_TOTAL.fullmatch(row.chain or row.given.antenna or ""))
 
-    with_total = {transmission(row) for row in rows if is_total(row)}
+
+def _sent_at_once(rows: list[TableRow]) -> Iterator[list[TableRow]]:
+    """Where a chain comes once, its antenna is its own. Where it comes again, each antenna is an alternative."""
+    names = [row.chain for row in rows if row.chain and not _is_total(row)]
+    alternatives = len(set(names)) < len(names)
     groups: dict[object, list[TableRow]] = defaultdict(list)
     for row in rows:
-        is_chain = row.chain or transmission(row) in with_total
-        groups[transmission(row) if is_chain else row.number].append(row)
-    for group in groups.values():
-        chains = [row for row in group if not is_total(row)]
-        names = [row.chain or row.source.antenna for row in chains]
-        if len(chains) < 2:
-            yield from group
-        elif len(set(names)) < len(names) or any(
-            not row.source.measured_dbm and not row.source.max_tune_up_dbm for row in chains
-        ):
-            problems.append(
-                f"{path}:{chains[-1].line}: a chain of {chains[0].source.label} comes twice. Name the modes apart."
-            )
-        else:
-            try:
-                yield _summed(chains, [row for row in group if is_total(row)])
-            except InputError as error:
-                problems += [f"{path}:{chains[0].line}: {problem}" for problem in error.problems]
-
-
-def _summed(chains: list[TableRow], totals: list[TableRow]) -> TableRow:
-    first, sources = chains[0], [row.source for row in chains]
-    gains_dbi = tuple(source.gain_dbi for source in sources if source.gain_dbi is not None)
-    ceilings_dbm = [source.max_tune_up_dbm for source in sources if source.max_tune_up_dbm is not None]
-    stated = totals[0].source if totals else None
-    source = replace(
-        first.source,
-        antenna=first.source.antenna if first.chain else " + ".join(source.antenna or "" for source in sources),
-        power_dbm=None,
-        eirp_dbm=None,
-        chain_powers_dbm=tuple(max(source.measured_dbm, default=source.tuned_dbm) for source in sources),
-        gain_dbi=None if len(gains_dbi) == len(chains) or not stated else stated.gain_dbi,
-        chain_gains_dbi=gains_dbi if len(gains_dbi) == len(chains) else (),
-        tune_up_db=max(row.source.tune_up_db for row in (*chains, *totals)),
-        max_tune_up_dbm=max(ceilings_dbm, default=None),
-        cable_loss_db=min(source.cable_loss_db for source in sources),
-        duty_cycle=max(source.duty_cycle for source in sources),
-        distance_cm=min(source.distance_cm for source in sources),
-    )
-    if (
-        stated and stated.tuned_dbm > source.tuned_dbm + 0.1
-    ):  # the lab's total, or its ceiling, says more than the chains
-        source = replace(
-            source, chain_powers_dbm=(), power_dbm=stated.power_dbm, max_tune_up_dbm=stated.max_tune_up_dbm
+        antenna = row.given.antenna if row.chain else None
+        groups[antenna if alternatives else antenna is None].append(row)
+    chains = [{row.chain for row in group if row.chain and not _is_total(row)} for group in groups.values()]
+    if any(one and other and one.isdisjoint(other) for one, other in combinations(chains, 2)):
+        raise InputError(
+            f"which chains of {rows[0].given.label} transmit at once? Give those the same antenna name, "
+            "or a mode of their own."
         )
+    for group in groups.values():
+        has_total = any(map(_is_total, group))
+        yield [row for row in group if row.chain or has_total]
+        yield from ([row] for row in group if not (row.chain or has_total))
 
-    def total(powers_dbm: list[float | None]) -> float | None:
-        return None if None in powers_dbm else total_dbm(dbm for dbm in powers_dbm if dbm is not None)
 
+def _joined(group: list[TableRow]) -> list[TableRow]:
+    chains, totals = [row for row in group if not _is_total(row)], [row for row in group if _is_total(row)]
+    if len(chains) < 2:
+        return group
+    if len({row.chain or row.given.antenna for row in chains}) < len(chains):
+        raise InputError(f"a chain of {chains[0].given.label} comes twice. Name the modes apart.")
+    return [_with_total(chains, total) for total in totals] or [_with_total(chains, None)]
+
+
+def _with_total(chains: list[TableRow], total: TableRow | None) -> TableRow:
+    first, lines = chains[0], [*chains, *([total] if total else [])]
+
+    def stated(name: str) -> list[Any]:
+        """A blank cell says nothing, as under a merged one."""
+        return [getattr(row.given, name) for row in lines if name in row.stated] or [getattr(first.given, name)]
+
+    if len(correlations := sorted(set(stated("correlation")))) > 1:
+        raise InputError(f"the chains of {first.given.label} are {' and '.join(correlations)}. Give them one of those.")
+    parts = [row.given for row in chains]
+    if total and "duty_cycle" in total.stated:
+        parts = [replace(part, duty_cycle=max(part.duty_cycle, total.given.duty_cycle)) for part in parts]
+    if total and "cable_loss_db" in total.stated:
+        parts = [replace(part, cable_loss_db=min(part.cable_loss_db, total.given.cable_loss_db)) for part in parts]
+    given = replace(
+        total.given if total else Given(frequency_mhz=first.given.frequency_mhz),
+        chains=tuple(parts),
+        radio=first.given.radio,
+        mode=first.given.mode,
+        antenna=" + ".join(dict.fromkeys(part.antenna for part in parts if part.antenna)) or None,
+        frequency_to_mhz=max(stated("frequency_to_mhz")),
+        correlation=correlations[0],
+        streams=min(stated("streams")),
+        bandwidth_mhz=min(stated("bandwidth_mhz")),
+        distance_cm=min(stated("distance_cm")),
+        population="general" if "general" in (first.given.population, *stated("population")) else "occupational",
+        extremity=first.given.extremity and all(stated("extremity")),
+        declared=all(stated("declared")),
+    )
     return replace(
         first,
-        source=source,
-        peak_dbm=total([row.peak_dbm for row in chains]),
-        average_dbm=total([row.average_dbm for row in chains]),
-        missing=any(row.missing for row in chains),
-        number=(totals or chains)[0].number,
-        printed=totals[0].printed if totals else {},
+        given=given,
+        source=resolve(given),
+        missing=any(row.missing for row in lines),
+        simulated=any(row.simulated for row in lines),
+        number=(total or first).number,
+        printed=total.printed if total else {},
     )

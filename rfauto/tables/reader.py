@@ -10,9 +10,10 @@ from rfauto.errors import InputError
 from rfauto.exposure.rules import missing_gain
 from rfauto.files.cells import Numbers
 from rfauto.files.grid import Line, read_sheets
+from rfauto.model.given import Overrides, resolve
 from rfauto.tables import headers
 from rfauto.tables.cells_by_meaning import Cells
-from rfauto.tables.chains import with_chains_summed
+from rfauto.tables.chains import with_chains_joined
 from rfauto.tables.columns import settle
 from rfauto.tables.headers import Column
 from rfauto.tables.layout import find_layout
@@ -52,7 +53,9 @@ def read_table(
         understanding.append(f"The distance is {distance_cm:g} cm, as a header says.")
 
     rows, remarks = _rows(layout.lines, columns, cells, options)
-    rows = list(with_chains_summed(rows, cells.problems, path))
+    rows = with_chains_joined(rows, cells.problems, path)
+    if options.power:
+        rows = list(_with_power(rows, Overrides(power=options.power), cells.problems, path))
     has_gains = cells.columns["gain"] or cells.columns["directional_gain"]
     for row in rows:
         if {"total", "sum"} & {row.source.radio.lower(), (row.source.mode or "").lower()}:
@@ -64,6 +67,14 @@ def read_table(
         raise InputError(*in_order or [f"{path}:{layout.header.number}: no rows below the header."])
     warnings += [*cells.warnings, *_assumptions(columns, rows, options)]
     return Table(rows, understanding + _describe(columns, remarks), warnings)
+
+
+def _with_power(rows: list[TableRow], asked: Overrides, problems: list[str], path: Path) -> Iterator[TableRow]:
+    for row in rows:
+        try:
+            yield row if row.missing else replace(row, source=resolve(row.given, asked))
+        except InputError as error:
+            problems += [f"{path}:{row.line}: {problem}" for problem in error.problems]
 
 
 def _distance_in_a_header(columns: list[Column]) -> float | None:
@@ -125,12 +136,8 @@ def _assumptions(columns: list[Column], rows: list[TableRow], options: TableOpti
         is_candidate = not column.field and not column.exact and " " not in column.header
         for near in get_close_matches(column.header.lower(), headers.NAMES, 1, 0.85) if is_candidate else ():
             yield f"Column '{column.header}' is ignored. If it is {near}, give it that name."
-    tuned = {row.source.radio for row in rows if _is_tuned(row)}
+    tuned = {row.source.radio for row in rows if row.source.has_tune_up}
     if untuned := [
-        str(row.line) for row in rows if row.source.radio in tuned and not _is_tuned(row) and not row.missing
+        str(row.line) for row in rows if row.source.radio in tuned and not row.source.has_tune_up and not row.missing
     ]:
         yield f"No tune-up is added on line {', '.join(untuned[:20])}, though other rows of the radio have one."
-
-
-def _is_tuned(row: TableRow) -> bool:
-    return bool(row.source.tune_up_db) or row.source.max_tune_up_dbm is not None

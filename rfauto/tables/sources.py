@@ -1,10 +1,10 @@
-"""One line of a table, as a source to judge."""
+"""One line of a table, as the user gave it."""
 
 import math
 import re
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, Literal
+from typing import Any
 
 from rfauto.errors import InputError
 from rfauto.exposure import CORRELATIONS, MOBILE_FROM_CM, Population, Source
@@ -12,9 +12,10 @@ from rfauto.exposure.sar_exclusion import NEAREST_MM
 from rfauto.exposure.units import from_db
 from rfauto.files.cells import UNITS, CellError
 from rfauto.files.grid import Line
+from rfauto.model.given import Given, Overrides, Power, resolve
 from rfauto.tables.cells_by_meaning import Cells
 from rfauto.tables.headers import KINDS, POWERS
-from rfauto.tables.power_and_gain import Powers, read_gains, read_powers, reconciled
+from rfauto.tables.power_and_gain import Powers, read_gains, read_powers, warn_of_higher_figures, with_chain_columns
 
 MISSING = "missing"
 
@@ -33,7 +34,7 @@ class TableOptions:
     sheet: str | None = None
     encoding: str | None = None
     columns: dict[str, str] = field(default_factory=dict)
-    power: Literal["average", "peak"] | None = None
+    power: Power | None = None
     distance_cm: float | None = None
     with_printed: bool = False  # only the audit reads what an exhibit printed
 
@@ -50,10 +51,9 @@ class Printed:
 class TableRow:
     number: int  # from 1 below the header
     line: int
+    given: Given
+    stated: frozenset[str]  # the fields of `given` that are no defaults
     source: Source
-    power_kind: str
-    peak_dbm: float | None
-    average_dbm: float | None
     chain: str | None
     simulated: bool
     missing: bool  # its source then holds no real power
@@ -74,7 +74,7 @@ class RowReader:
             return None
         low_mhz, high_mhz = self._frequency()
         missing = any(cells.text(column).lower() == MISSING for name in POWERS for column in cells.columns[name])
-        powers = Powers({"power_dbm": 0.0}, MISSING) if missing else read_powers(cells, self._options.power)
+        powers = Powers({"power_dbm": 0.0}) if missing else read_powers(cells, self._options.power)
         fields: dict[str, Any] = {
             "frequency_mhz": low_mhz,
             "frequency_to_mhz": high_mhz,
@@ -94,15 +94,18 @@ class RowReader:
         simulated, printed = bool(cells.choice("simulated", _FLAGS)), self._printed()
         if len(cells.problems) > known_problems:
             return None
+        fields = {name: value for name, value in fields.items() if value is not None}
+        given = with_chain_columns(cells, Given(**fields))
         try:
-            source = reconciled(cells, {key: value for key, value in fields.items() if value is not None})
+            # A lacking peak is refused later: a total needs none if its chains have theirs.
+            source = resolve(given, Overrides(power=None if given.peak_dbm is None else self._options.power))
         except InputError as error:
             for problem in error.problems:
                 cells.report(problem)
             return None
         chain = cells.first("chain", lambda text, _: text)
-        levels = powers.kind, powers.peak_dbm, powers.average_dbm
-        return TableRow(number, line.number, source, *levels, chain, simulated, missing, printed)
+        warn_of_higher_figures(cells, source)
+        return TableRow(number, line.number, given, frozenset(fields), source, chain, simulated, missing, printed)
 
     def take_names(self, line: Line) -> None:
         """A blank name is that of the line above, as under a merged cell, until the radio changes."""

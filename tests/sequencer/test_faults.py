@@ -11,7 +11,7 @@ from benchmarks.campaign import one_run
 from rfauto.errors import StorageError
 from rfauto.sequencer.events import Sending, Taken
 from rfauto.sim.faults import PASSING
-from tests.helpers import DEVICES, Rig, command, sequence, started, wait_for, write
+from tests.helpers import DEVICES, Rig, command, emitting, sequence, started, wait_for, write
 
 pytestmark = pytest.mark.usefixtures("no_plots")
 
@@ -212,3 +212,11 @@ def test_off_goes_on_past_a_radio_that_it_cannot_reach():
 @pytest.mark.parametrize("seed", range(12))
 def test_a_slice_of_the_fault_campaign(seed, tmp_path):
     assert one_run(seed, tmp_path).violations == []
+
+
+@pytest.mark.parametrize(("expected_dbm", "status"), [(10.8, 0), (11.2, 3)])
+def test_a_reading_may_be_three_db_under_the_expected_power_and_no_more(expected_dbm, status):
+    radio = sequence(more="channels: [1]", power=f"power_setting: 8, expected_dbm: {expected_dbm}")
+    with Rig(radio, emits=emitting(average_dbm={2404: 8})) as rig:
+        assert rig.run().exit_status == status
+    assert len(rig.taken()) == (status == 0)

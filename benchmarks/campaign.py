@@ -16,7 +16,8 @@ from unittest import mock
 
 from rfauto.drivers.links.pace import Pace
 from rfauto.jobs import measuring
-from rfauto.record.entries import RECORD_NAME, read_record
+from rfauto.record.entries import RECORD_NAME
+from rfauto.record.reader import read_record
 from rfauto.sequencer.events import Event, Prompt, Taken
 from rfauto.setup.sequence import load_sequence
 from rfauto.sim.bench import SimulatedBench, Simulation

@@ -13,7 +13,7 @@ from click.testing import CliRunner
 from rfauto.cli import cli
 from rfauto.drivers.links.pace import Pace
 from rfauto.jobs import measuring
-from rfauto.record.entries import read_record
+from rfauto.record.reader import read_record
 from rfauto.setup.sequence import load_sequence
 from rfauto.sim.bench import SimulatedBench, Simulation
 

@@ -5,14 +5,16 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from rfauto.assessment import low_readings
+from rfauto.assessment import record_warnings
 from rfauto.errors import InputError, did_you_mean
 from rfauto.exposure import Evaluation, Population, Source, check_rules, evaluate
 from rfauto.exposure.evaluation import resolve_groups
 from rfauto.exposure.units import checked
 from rfauto.model.given import Given, Overrides, Power, as_measured, peak_and_average_dbm, power_kind, resolve
 from rfauto.model.points import Row
-from rfauto.record.entries import Measurement, Record, read_record
+from rfauto.record.entries import Measurement
+from rfauto.record.history import Record
+from rfauto.record.reader import read_record
 from rfauto.setup.sequence_models import Device, Exposure
 from rfauto.tables.reader import read_table
 from rfauto.tables.sources import MISSING, TableOptions
@@ -96,16 +98,9 @@ def assess(path: Path, judging: Judging) -> Assessment:
 
 def assess_record(record: Record, judging: Judging | None = None) -> Assessment:
     judging = judging or Judging()
-    in_order = [measurement for _, _, measurement in record.points]
-    measurements, taken = iter(in_order), [measurement for measurement in in_order if measurement]
+    measurements = iter(measurement for _, _, measurement in record.points)
     rows = [_measured_row(row, [next(measurements) for _ in row.points], judging) for row in record.plan.rows]
-    warnings = list(low_readings.warnings(record))
-    warnings += [text for text in record.plan.warnings if judging.distance_cm is None or "No distance" not in text]
-    warnings += [text for session in record.sessions for text in session.overrides]
-    warnings += [text for measurement in taken for text in measurement.warnings] + record.warnings
-    serial_numbers = {measurement.serial_number for measurement in taken if measurement.serial_number}
-    if len(serial_numbers) > 1:
-        warnings.append(f"The points come from several units: {', '.join(sorted(serial_numbers))}.")
+    warnings = list(record_warnings.warnings(record, distance_given=judging.distance_cm is not None))
     judged = _judge(rows, record.plan.exposure, judging, record.simulated, warnings)
     return replace(judged, device=record.plan.device, record=record)
 

@@ -4,7 +4,7 @@ import re
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from rfauto.drivers.links.pace import Pace
@@ -12,7 +12,7 @@ from rfauto.errors import InputError, StorageError
 from rfauto.files.atomic import write_atomically
 from rfauto.files.text import Inputs, read_bytes
 from rfauto.sequencer.events import Event, Operator, Planned, Prompt
-from rfauto.sequencer.plan import Plan, load_plan
+from rfauto.sequencer.plan import Connection, Plan, load_plan
 from rfauto.setup.sequence import load_sequence
 from rfauto.sim import technician
 from rfauto.sim.bench import SimulatedBench, Simulation
@@ -32,11 +32,12 @@ def planned(sequence: Path, bench: Path | Simulation, inputs: Inputs) -> Iterato
 
 @dataclass
 class Confirming:
-    """The operator, with `--yes`: it confirms the first hook-up, and on a simulated bench all the rest."""
+    """The operator, with `--yes`: it confirms a hook-up that is not in doubt, and on a simulated bench the rest."""
 
     operator: Operator
     plan: Plan
     yes: bool
+    in_doubt: frozenset[Connection] = frozenset()  # another port may be on the cable
     simulated: bool = False
     hooked_up: bool = True
 
@@ -48,7 +49,13 @@ class Confirming:
         bench = self.plan.bench.file
         # After a calibration the sensor is on the reference, whatever `--yes` said of the hook-up.
         self.hooked_up = self.hooked_up and prompt.kind != "calibrate"
-        if not (self.yes and ((prompt.kind == "hook-up" and self.hooked_up) or bench.simulated or self.simulated)):
+        moved = [cable for cable in prompt.connections if prompt.kind == "move" or cable in self.in_doubt]
+        if moved and prompt.kind == "hook-up":
+            prompt = replace(prompt, kind="move", text=f"The cable may be on another port. {prompt.text}")
+        # Every simulated radio reaches the instrument, but only the stand-in can take the cable to another chain.
+        needs_hands = any(cable.chain for cable in moved)
+        stands_in = (bench.simulated and bench.technician) or ((bench.simulated or self.simulated) and not needs_hands)
+        if not (self.yes and ((prompt.kind == "hook-up" and self.hooked_up) or stands_in)):
             self.operator.ask(prompt, pace)
         if bench.simulated and bench.technician:
             ports = [(cable.radio, cable.chain) for cable in prompt.connections if cable.radio]

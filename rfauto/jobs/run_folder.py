@@ -8,8 +8,8 @@ from pathlib import Path
 
 from rfauto.assessment.verdict import Assessment
 from rfauto.errors import InputError, StorageError
-from rfauto.files.atomic import write_atomically
-from rfauto.record.entries import Record
+from rfauto.files.atomic import cannot_write, write_atomically
+from rfauto.record.history import Record
 from rfauto.report import formats
 from rfauto.report.data import sheets
 from rfauto.report.data.junit import junit_xml
@@ -19,7 +19,8 @@ from rfauto.setup.lab import Lab
 
 EXHIBIT = "exhibit.html"
 _RESULT, _MEASUREMENTS, _JUNIT = "result.json", "measurements.csv", "junit.xml"
-_TRACES, _SCREENSHOTS = "traces", "screenshots"
+_WITH_A_VERDICT = (_RESULT, _MEASUREMENTS, _JUNIT, EXHIBIT)
+_TRACES, _SCREENSHOTS, _SUPERSEDED = "traces", "screenshots", "superseded"
 
 
 def write_outputs(folder: Path, assessment: Assessment, lab: Lab) -> None:
@@ -29,8 +30,11 @@ def write_outputs(folder: Path, assessment: Assessment, lab: Lab) -> None:
     write_atomically(folder / _MEASUREMENTS, sheets.measurements_csv(record))
     write_atomically(folder / _JUNIT, junit_xml(assessment))
     write_atomically(folder / EXHIBIT, formats.render(assessment, ".html", Cover(lab)))
+    written = set()
     for name, data in _files_of_points(record):
         _write_unsynced(folder / name, data)
+        written.add(folder / name)
+    _remove_replaced(folder, written)
 
 
 def _files_of_points(record: Record) -> Iterator[tuple[str, bytes]]:
@@ -62,14 +66,37 @@ def _write_unsynced(path: Path, data: bytes) -> None:
         ) from None
 
 
-def remove_outputs(folder: Path) -> None:
-    """Before the record changes, so that a crash cannot leave an old verdict beside it."""
-    for name in (_RESULT, _MEASUREMENTS, _JUNIT, EXHIBIT):
+def check_replaceable(folder: Path) -> None:
+    """Better now than after measuring."""
+    for path in (folder / name for name in _WITH_A_VERDICT):
         try:
-            (folder / name).unlink(missing_ok=True)
+            path.replace(path)  # fails on Windows while another program holds it
+        except FileNotFoundError:
+            continue
         except OSError as error:
-            raise InputError(f"{folder / name} cannot be replaced: {error.strerror}. Close what has it open.") from None
-    for pattern in (f"{_TRACES}/[0-9][0-9][0-9]*-*.csv", f"{_SCREENSHOTS}/[0-9][0-9][0-9]*-*.png"):
-        for path in folder.glob(pattern):
-            with suppress(OSError):
-                path.unlink()
+            raise InputError(f"{path} cannot be replaced: {error.strerror}. Close what has it open.") from None
+
+
+def set_verdict_aside(folder: Path) -> None:
+    """Before the record changes, so that a crash leaves no old verdict beside it, and yet loses no file."""
+    for path in (folder / name for name in _WITH_A_VERDICT):
+        try:
+            if path.exists():
+                (folder / _SUPERSEDED).mkdir(exist_ok=True)
+                path.replace(folder / _SUPERSEDED / path.name)
+        except OSError as error:
+            raise cannot_write(path, error) from None
+
+
+def has_verdict_aside(folder: Path) -> bool:
+    return (folder / _SUPERSEDED).is_dir()
+
+
+def _remove_replaced(folder: Path, files_of_points: set[Path]) -> None:
+    patterns = (f"{_TRACES}/[0-9][0-9][0-9]*-*.csv", f"{_SCREENSHOTS}/[0-9][0-9][0-9]*-*.png")
+    stale = {path for pattern in patterns for path in folder.glob(pattern)} - files_of_points
+    for path in (*stale, *(folder / _SUPERSEDED / name for name in _WITH_A_VERDICT)):
+        with suppress(OSError):
+            path.unlink()
+    with suppress(OSError):
+        (folder / _SUPERSEDED).rmdir()

@@ -7,6 +7,7 @@ from rfauto.drivers.analyzers.role import Trace
 from rfauto.drivers.meters.role import PowerTrace
 from rfauto.errors import BenchError, OverloadError
 from rfauto.model.modes import CONSTANT_CREST_DB
+from rfauto.record.entries import Quantity
 from rfauto.setup.profile_models import Input
 
 
@@ -42,6 +43,7 @@ class Reading:
     duty_cycle: float | None = None
     average_method: str = "no signal"
     peak_method: str | None = None
+    quantities: dict[str, Quantity] = field(default_factory=dict)  # further ones; the loss is added to those in dBm
     settings: dict[str, float] = field(default_factory=dict)
     traces: dict[str, Trace | PowerTrace] = field(default_factory=dict)
     screenshots: dict[str, bytes] = field(default_factory=dict)  # PNG, by the name of the trace

@@ -9,7 +9,7 @@ from rfauto.model.modes import Transmission
 
 @dataclass(frozen=True, kw_only=True)
 class Point:
-    """One measurement. The record stores it, so its fields are part of the run folder's format."""
+    """One measurement."""
 
     radio: str
     mode: str  # with its rate, where the sequence names one

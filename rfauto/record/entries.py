@@ -1,29 +1,101 @@
-"""The record of a run: a line of JSON for each thing that happened. All other files are made from it."""
+"""Format 2 of the record: one model for each kind of line. To change a name here is to change the format."""
 
 import base64
-import json
 import struct
-from dataclasses import dataclass, field
 from datetime import datetime
-from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
-
-from rfauto.errors import InputError
-from rfauto.model.points import Point, Row
-from rfauto.setup.sequence_models import Device, Exposure
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 RECORD_NAME = "record.jsonl"
-RECORD_FORMAT = 1
+RECORD_FORMAT = 2
+
+AVERAGE, PEAK, TEST_DUTY_CYCLE = "average_power", "peak_power", "test_duty_cycle"
+_UNITS = {AVERAGE: "dBm", PEAK: "dBm", TEST_DUTY_CYCLE: "1"}
 
 
 class Stored(BaseModel):
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False, defer_build=True)
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
 
 class Stamped(Stored):
     time: str = Field(default_factory=lambda: datetime.now().astimezone().isoformat(timespec="seconds"))
+
+
+class StoredDevice(Stored):
+    name: str
+    model: str | None
+    applicant: str | None
+    fcc_id: str | None
+    ic: str | None
+    serial_number: str | None
+    firmware: str | None
+
+
+class StoredExposure(Stored):
+    distance_cm: float | None
+    population: Literal["general", "occupational"]
+    extremity: bool
+    rules: list[str] | None
+    simultaneous: list[list[str]] | None
+    antenna_separation_cm: float | None
+
+
+class StoredGiven(Stored):
+    frequency_mhz: float
+    frequency_to_mhz: float | None
+    power_dbm: float | None
+    chain_powers_dbm: tuple[float, ...]
+    eirp_dbm: float | None
+    tune_up_db: float
+    max_tune_up_dbm: float | None
+    gain_dbi: float | None
+    chain_gains_dbi: tuple[float, ...]
+    correlation: str
+    streams: int
+    bandwidth_mhz: float
+    cable_loss_db: float
+    duty_cycle: float
+    distance_cm: float
+    population: Literal["general", "occupational"]
+    extremity: bool
+    radio: str
+    mode: str | None
+    antenna: str | None
+    declared: bool
+
+
+class StoredTransmission(Stored):
+    mode: str
+    frequency_mhz: float
+    channel: int | None
+    power_setting: float | None
+    rate: str | None
+    chain: int | None
+
+
+Port = tuple[str, int | None]  # a radio, and its chain
+
+
+class StoredPoint(Stored):
+    radio: str
+    mode: str
+    antenna: str
+    transmission: StoredTransmission
+    expected_dbm: float
+    bandwidth_mhz: float
+    max_crest_db: float
+    test_duty_cycle: float | None
+    judged: Literal["average", "peak"]
+
+    @property
+    def port(self) -> Port:
+        return self.radio, self.transmission.chain
+
+
+class StoredRow(Stored):
+    as_planned: StoredGiven
+    points: tuple[StoredPoint, ...]
 
 
 class PlannedPoint(Stored):
@@ -31,6 +103,7 @@ class PlannedPoint(Stored):
     instrument: str
     loss_db: float
     loss_from: str
+    route: tuple[str, ...] | None = None  # through a switch. None: format 1 does not say
 
 
 class PlannedRadio(Stored):
@@ -38,22 +111,47 @@ class PlannedRadio(Stored):
     power_unit: str
 
 
+class StoredSimulation(Stored):
+    """What a resume needs to build the same simulated bench."""
+
+    instrument: str | None
+    switch: str | None
+    faults: tuple[str, ...]
+    assume: tuple[str, ...] = ()
+    seed: int
+    realistic: bool
+    emits: str | None
+    timeout_s: float | None
+    losses_db: dict[str, float] = {}
+
+
 class PlanEntry(Stamped):
-    """The first line, and again whenever a resume accepts changed inputs."""
+    """The first line, and again whenever a resume goes on with other inputs."""
 
     entry: Literal["plan"] = "plan"
     format: int = RECORD_FORMAT
     rfauto: str
-    device: Device
-    exposure: Exposure
+    device: StoredDevice
+    exposure: StoredExposure
     radios: dict[str, PlannedRadio]
-    rows: tuple[Row, ...]
+    rows: tuple[StoredRow, ...]
     points: tuple[PlannedPoint, ...]  # in the order of the rows' points
     warnings: tuple[str, ...]
+    changes: tuple[str, ...] = ()  # in this line, so that no crash can part a plan from the statement that it changed
     sequence_path: str
     bench_path: str
-    simulation: dict[str, Any] | None  # of --simulate, which has no bench file of its own
+    simulation: StoredSimulation | None  # of --simulate, which has no bench file of its own
     inputs: dict[str, str]
+
+    @model_validator(mode="after")
+    def _plans_every_point(self) -> Self:
+        if len(self.points) != sum(len(row.points) for row in self.rows):
+            raise ValueError("its rows and its points do not agree")
+        return self
+
+    @property
+    def steps(self) -> list[tuple[StoredPoint, PlannedPoint]]:
+        return list(zip((point for row in self.rows for point in row.points), self.points, strict=True))
 
 
 class Equipment(Stored):
@@ -105,6 +203,12 @@ def axis_of(start: float, width: float, points: int) -> list[float]:
     return [start + width * index / max(points - 1, 1) for index in range(points)]
 
 
+class Quantity(Stored):
+    value: float
+    unit: str
+    method: str
+
+
 class Measurement(Stamped):
     """A finished point. Powers are at the radio's port."""
 
@@ -112,11 +216,7 @@ class Measurement(Stamped):
     key: str
     label: str
     attempt: int
-    peak_dbm: float | None
-    average_dbm: float
-    test_duty_cycle: float | None
-    average_method: str
-    peak_method: str | None
+    quantities: dict[str, Quantity]  # a new name here is no change of format
     settings: dict[str, float]
     loss_db: float
     floor_at_input_dbm: float
@@ -126,9 +226,41 @@ class Measurement(Stamped):
     firmware: str | None
     operator: str | None
     warnings: tuple[str, ...]
-    traces: dict[str, StoredTrace]
     method_edition: int = 1  # raised when a method changes what it reads; a record without it is of the first
+    traces: dict[str, StoredTrace]
     screenshots: dict[str, str] = {}  # an analyzer's screen as PNG in base64, by the name of the trace
+
+    @model_validator(mode="after")
+    def _can_be_judged(self) -> Self:
+        if AVERAGE not in self.quantities:
+            raise ValueError(f"it has no {AVERAGE}")
+        for name, quantity in self.quantities.items():
+            if quantity.unit != _UNITS.get(name, quantity.unit):
+                raise ValueError(f"its {name} is not in {_UNITS[name]}")
+        return self
+
+    def value_of(self, name: str) -> float | None:
+        return self.quantities[name].value if name in self.quantities else None
+
+    @property
+    def average_dbm(self) -> float:
+        return self.quantities[AVERAGE].value
+
+    @property
+    def average_method(self) -> str:
+        return self.quantities[AVERAGE].method
+
+    @property
+    def peak_dbm(self) -> float | None:
+        return self.value_of(PEAK)
+
+    @property
+    def peak_method(self) -> str | None:
+        return self.quantities[PEAK].method if PEAK in self.quantities else None
+
+    @property
+    def test_duty_cycle(self) -> float | None:
+        return self.value_of(TEST_DUTY_CYCLE)
 
     @property
     def on_a_meter(self) -> bool:
@@ -145,12 +277,27 @@ class AttemptEntry(Stamped):
     fault: str
 
 
+class AgainEntry(Stamped):
+    """The operator asked for these points once more. Each counts until it is replaced."""
+
+    entry: Literal["again"] = "again"
+    keys: tuple[str, ...]
+
+
 class RetakeEntry(Stamped):
     """These points no longer count, until they are taken again."""
 
     entry: Literal["retake"] = "retake"
     keys: tuple[str, ...]
     reason: str
+    seen_on: str | None = None  # the radio that an instrument saw after its stop: all its unproven points go too
+
+
+class SilentEntry(Stamped):
+    """An instrument has borne out a radio's stop, and so that it obeyed for the points before."""
+
+    entry: Literal["silent"] = "silent"
+    radio: str
 
 
 class WarningEntry(Stamped):
@@ -164,89 +311,30 @@ class EndEntry(Stamped):
     left_on: tuple[str, ...]
 
 
-Entry = PlanEntry | SessionEntry | Measurement | AttemptEntry | RetakeEntry | WarningEntry | EndEntry
+Entry = (
+    PlanEntry
+    | SessionEntry
+    | Measurement
+    | AttemptEntry
+    | AgainEntry
+    | RetakeEntry
+    | SilentEntry
+    | WarningEntry
+    | EndEntry
+)
 
 
-@dataclass
-class Record:
-    plan: PlanEntry
-    sessions: list[SessionEntry] = field(default_factory=list)
-    measurements: dict[str, Measurement] = field(default_factory=dict)
-    failed_attempts: list[AttemptEntry] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    end: EndEntry | None = None  # None: the last session was killed, or still runs
-    folder: Path = Path()  # as it was named when it was read
-    equipment_by_key: dict[str, tuple[Equipment, ...]] = field(default_factory=dict)  # of the session that took a point
-
-    def add(self, entry: Entry) -> None:
-        match entry:
-            case PlanEntry():
-                self.plan = entry
-            case SessionEntry():
-                self.sessions.append(entry)
-                self.end = None
-            case Measurement():
-                self.measurements[entry.key] = entry
-                self.equipment_by_key[entry.key] = self.sessions[-1].equipment if self.sessions else ()
-            case AttemptEntry():
-                self.failed_attempts.append(entry)
-            case RetakeEntry():
-                self.measurements = {key: kept for key, kept in self.measurements.items() if key not in entry.keys}
-            case WarningEntry():
-                self.warnings.append(entry.text)
-            case EndEntry():
-                self.end = entry
-
-    @property
-    def simulated(self) -> bool:
-        return self.plan.simulation is not None or any(session.simulated for session in self.sessions)
-
-    @property
-    def points(self) -> list[tuple[Point, PlannedPoint, Measurement | None]]:
-        points = [point for row in self.plan.rows for point in row.points]
-        return [
-            (one, planned, self.measurements.get(planned.key))
-            for one, planned in zip(points, self.plan.points, strict=True)
-        ]
-
-
-def read_record(folder: Path) -> Record:
-    """A line that cannot be read is passed over: its point then counts as missing, never as passed."""
-    path = folder / RECORD_NAME
-    try:
-        lines = path.read_bytes().removeprefix(b"\xef\xbb\xbf").splitlines()
-    except OSError:
-        raise InputError(f"{folder} is not a run folder: it has no readable {RECORD_NAME}.") from None
-    adapter: TypeAdapter[Entry] = TypeAdapter(Annotated[Entry, Field(discriminator="entry")])
-    record, unreadable = None, list[int]()
-    for number, line in enumerate(lines, 1):
-        try:
-            entry = adapter.validate_json(line) if line.strip() else None
-        except ValidationError:
-            entry = None
-            unreadable.append(number)
-        if record is None or isinstance(entry, PlanEntry):
-            _check_format(line, path)
-        if record is None and not isinstance(entry, PlanEntry):
-            break
-        if isinstance(entry, PlanEntry):
-            record = record or Record(entry, folder=folder)
-        if record and entry:
-            record.add(entry)
-        if isinstance(entry, PlanEntry | SessionEntry) and unreadable[-1:] == [number - 1]:
-            unreadable.pop()  # torn by a crash, and resumed after it
-    if record is None:
-        raise InputError(f"{path}:1: the plan of the run is damaged. Restore the folder from a copy, or run again.")
-    record.warnings += [
-        f"{RECORD_NAME}:{number} is damaged and is passed over." for number in unreadable if number < len(lines)
-    ]
-    return record
-
-
-def _check_format(line: bytes, path: Path) -> None:
-    try:
-        found = json.loads(line)["format"]
-    except (ValueError, KeyError, TypeError):
-        return
-    if found != RECORD_FORMAT:
-        raise InputError(f"{path} has format {found}, from a newer rfauto. Install that one to open it.")
+def power_quantities(
+    average_dbm: float, average_method: str, peak_dbm: float | None, peak_method: str | None, duty_cycle: float | None
+) -> dict[str, Quantity]:
+    """Those that every method gives, where it can."""
+    found = {
+        AVERAGE: (average_dbm, average_method),
+        PEAK: (peak_dbm, peak_method or ""),
+        TEST_DUTY_CYCLE: (duty_cycle, average_method),
+    }
+    return {
+        name: Quantity(value=value, unit=_UNITS[name], method=method)
+        for name, (value, method) in found.items()
+        if value is not None
+    }

@@ -1,28 +1,43 @@
 """Appending to a record so that a crash at any moment leaves it usable."""
 
 import os
+from collections.abc import Callable
 from pathlib import Path
 
 from rfauto.files.atomic import cannot_write, write_atomically
+from rfauto.record import lines
 from rfauto.record.entries import RECORD_NAME, Entry, PlanEntry
 
 
 class RecordWriter:
     def __init__(self, folder: Path) -> None:
         self._path = folder / RECORD_NAME
+        self._chain: lines.Chain | None = None  # None: only the file knows what it holds
 
-    def append(self, entry: Entry) -> None:
-        """On disk when it returns."""
-        line = entry.model_dump_json().encode() + b"\n"
+    def append(self, entry: Entry, once_open: Callable[[], None] = lambda: None) -> None:
+        """On disk when it returns. `once_open` is called before the record changes, and only if it can."""
+        json = entry.model_dump_json().encode()
         if isinstance(entry, PlanEntry) and not self._path.exists():
-            write_atomically(self._path, line)
+            write_atomically(self._path, lines.Chain().sealed(json) + b"\n")
             return
+        chain, self._chain = self._chain, None
         try:
             with self._path.open("r+b") as file:
+                once_open()
+                chain = chain or _chain_of(file.read())
+                line = chain.sealed(json)
                 file.seek(-1, os.SEEK_END)
-                torn = file.read(1) != b"\n"
-                file.write(b"\n" + line if torn else line)
+                file.write((b"" if file.read(1) == b"\n" else b"\n") + line + b"\n")
                 file.flush()
                 os.fsync(file.fileno())
         except OSError as error:
             raise cannot_write(self._path, error) from None
+        chain.add(line)
+        self._chain = chain
+
+
+def _chain_of(data: bytes) -> lines.Chain:
+    chain = lines.Chain()
+    for line in lines.split(data):
+        chain.add(line)
+    return chain

@@ -1,7 +1,7 @@
 """A reading, as a point of the record."""
 
 import base64
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 
@@ -10,11 +10,11 @@ from rfauto.drivers.meters.role import NO_POWER_DBM, PowerTrace
 from rfauto.drivers.radios.role import Started
 from rfauto.exposure.units import from_db
 from rfauto.methods.reading import Reading
-from rfauto.record.entries import Measurement, StoredTrace
+from rfauto.record.counting import above_expected
+from rfauto.record.entries import Measurement, Quantity, StoredTrace, power_quantities
 from rfauto.sequencer.plan import Step
 
 METHOD_EDITION = 2
-EXPECTED_WITHIN_DB = 3.0
 
 
 @dataclass(frozen=True)
@@ -25,26 +25,22 @@ class Unit:
     firmware: str | None = None
     operator: str | None = None
 
+    def or_else(self, fallback: "Unit") -> "Unit":
+        return replace(fallback, **{name: value for name, value in asdict(self).items() if value})
+
 
 def measurement_of(
     unit: Unit, step: Step, attempt: int, reading: Reading, floor_dbm: float, started: Started, clamped: str | None
 ) -> Measurement:
     point, average_dbm = step.point, reading.average_dbm + step.loss_db
     warnings = [f"{point.radio}: {warning}" for warning in (clamped, started.warning, *reading.warnings) if warning]
-    if average_dbm > point.expected_dbm + EXPECTED_WITHIN_DB:
-        warnings.append(
-            f"{point.label}: {average_dbm:.2f} dBm is {average_dbm - point.expected_dbm:.1f} dB above the expected "
-            f"{point.expected_dbm:g} dBm. Check the loss in the bench file, and the power setting."
-        )
+    if high := above_expected(point.label, average_dbm, point.expected_dbm):
+        warnings.append(high)
     return Measurement(
         key=step.key,
         label=point.label,
         attempt=attempt,
-        peak_dbm=None if reading.peak_dbm is None else reading.peak_dbm + step.loss_db,
-        average_dbm=average_dbm,
-        test_duty_cycle=reading.duty_cycle,
-        average_method=reading.average_method,
-        peak_method=reading.peak_method,
+        quantities=_at_the_port(reading, step.loss_db),
         settings=reading.settings,
         loss_db=step.loss_db,
         floor_at_input_dbm=floor_dbm,
@@ -56,6 +52,16 @@ def measurement_of(
         method_edition=METHOD_EDITION,
         **asdict(unit),
     )
+
+
+def _at_the_port(reading: Reading, loss_db: float) -> dict[str, Quantity]:
+    at_input = power_quantities(
+        reading.average_dbm, reading.average_method, reading.peak_dbm, reading.peak_method, reading.duty_cycle
+    )
+    return {
+        name: one.model_copy(update={"value": one.value + loss_db}) if one.unit.startswith("dBm") else one
+        for name, one in (reading.quantities | at_input).items()
+    }
 
 
 def stored_trace(trace: Trace | PowerTrace) -> StoredTrace:

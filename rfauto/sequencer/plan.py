@@ -173,18 +173,18 @@ def hookups(steps: Iterable[Step]) -> list[Hookup]:
         by_port[step.point.radio, step.point.transmission.chain].append(step)
     by_cable: dict[Connection, list[list[Step]]] = defaultdict(list)
     for group in by_port.values():
-        by_cable[_connections(group[0])[-1]].append(group)
+        by_cable[connections(group[0])[-1]].append(group)
     plugged: dict[str, Connection] = {}
     ordered = []
     for group in (group for groups in by_cable.values() for group in groups):
-        needed = [cable for cable in _connections(group[0]) if plugged.get(cable.end) != cable]
+        needed = [cable for cable in connections(group[0]) if plugged.get(cable.end) != cable]
         first = tuple(cable for cable in needed if cable.end not in plugged)
         ordered.append(Hookup(group, first, tuple(cable for cable in needed if cable not in first)))
         plugged |= {cable.end: cable for cable in needed}
     return ordered
 
 
-def _connections(step: Step) -> list[Connection]:
+def connections(step: Step) -> list[Connection]:
     radio, chain, path = step.point.radio, step.point.transmission.chain, step.path
     port = f"{radio}, chain {chain}" if chain else radio
     if path.switch is None:

@@ -4,11 +4,12 @@ from rfauto.drivers.links.scpi import NeedsZeroError
 from rfauto.drivers.radios.role import Started
 from rfauto.errors import BenchError
 from rfauto.methods.reading import Reading
+from rfauto.record.counting import is_too_low
 from rfauto.record.entries import Measurement
 from rfauto.sequencer.events import Sending
 from rfauto.sequencer.held_bench import HeldBench
 from rfauto.sequencer.lookout import ABOVE_FLOOR_DB, Lookout, StillTransmittingError
-from rfauto.sequencer.measurements import EXPECTED_WITHIN_DB, Unit, measurement_of
+from rfauto.sequencer.measurements import Unit, measurement_of
 from rfauto.sequencer.plan import Step, signal_of
 
 
@@ -98,7 +99,7 @@ def _check_plausible(step: Step, reading: Reading, floor_dbm: float, clamped: st
             f"no signal ({reading.average_dbm:.1f} dBm at the input, {floor_dbm:.1f} with the radio off, "
             f"{step.expected_at_input_dbm:.1f} expected). Check {cable}, and that the radio really transmits."
         )
-    if average_dbm < expected_dbm - EXPECTED_WITHIN_DB:
+    if is_too_low(average_dbm, expected_dbm):
         remedy = f"Check {cable}, the loss in the bench file, and the expected power."
         raise BenchError(
             f"{average_dbm:.1f} dBm is {expected_dbm - average_dbm:.1f} dB below the expected {expected_dbm:g} dBm"

@@ -8,6 +8,7 @@ from pathlib import Path
 from rfauto.drivers.links.wire_log import WireLog
 from rfauto.errors import StorageError
 from rfauto.record.entries import (
+    AgainEntry,
     AttemptEntry,
     EndEntry,
     Entry,
@@ -16,6 +17,7 @@ from rfauto.record.entries import (
     PlanEntry,
     RetakeEntry,
     SessionEntry,
+    SilentEntry,
     WarningEntry,
 )
 from rfauto.record.writer import RecordWriter
@@ -32,13 +34,14 @@ class Start:
     plan_entry: PlanEntry | None  # to be recorded, unless the record's own still holds
     allow_expired_calibration: bool = False
     taken: dict[str, Measurement] = field(default_factory=dict)
-    retake: tuple[str, ...] = ()
+    retake: tuple[str, ...] = ()  # asked for again; each counts until it is replaced
     may_be_on: frozenset[str] = frozenset()  # left on by the last session; all measured radios if it has no end
     unproven: frozenset[str] = frozenset()  # radios with points that no silence has followed
     seen_on: frozenset[str] = frozenset()  # radios that an instrument saw on, when it last looked
     overrides: tuple[str, ...] = ()
     check_equipment: Callable[[list[Equipment]], list[str]] = lambda _: []  # raises, or returns overrides
     before_recording: Callable[[], None] = lambda: None
+    before_verdict_changes: Callable[[], None] = lambda: None
 
 
 class Recorder:
@@ -55,16 +58,18 @@ class Recorder:
         session = SessionEntry(
             simulated=simulated, **asdict(start.unit), equipment=equipment, overrides=tuple(overrides)
         )
-        retake = RetakeEntry(keys=start.retake, reason="The operator asked for it.") if start.retake else None
         start.before_recording()
-        for entry in (start.plan_entry, session, retake):
-            if entry:
-                writer.append(entry)
-                self._writer = writer
+        if plan := start.plan_entry:
+            writer.append(plan, once_open=start.before_verdict_changes if plan.changes else lambda: None)
+            self._writer = writer
+        writer.append(session)
+        self._writer = writer
+        if start.retake:
+            writer.append(AgainEntry(keys=start.retake))
         self._log.path = start.folder / "wire.log"
 
     def point(self, measurement: Measurement) -> None:
-        self._append(measurement)
+        self._append_to_verdict(measurement)
 
     def failed_attempt(self, step: Step, attempt: int, fault: str) -> None:
         self._append(AttemptEntry(key=step.key, label=step.point.label, attempt=attempt, fault=fault))
@@ -74,15 +79,23 @@ class Recorder:
 
     def seen_silent(self, radio: str) -> None:
         """An instrument has borne out its stop, and so that it obeyed for the points before."""
+        self._append(SilentEntry(radio=radio))
 
     def seen_disobeying(self, radio: str, keys: tuple[str, ...]) -> None:
-        """Its points since it was last seen silent no longer count."""
-        self._append(RetakeEntry(keys=keys, reason="The radio did not stop, so it may not have obeyed before."))
+        """Its points since it was last seen silent no longer count: `keys`, and any of an earlier session."""
+        reason = "The radio did not stop, so it may not have obeyed before."
+        self._append_to_verdict(RetakeEntry(keys=keys, reason=reason, seen_on=radio))
 
     def end(self, fault: str | None, left_on: tuple[str, ...]) -> None:
         if self.begun:
             with suppress(StorageError):  # a record with no end counts as killed, which is the careful reading
                 self._append(EndEntry(fault=fault, left_on=left_on))
+
+    def _append_to_verdict(self, entry: Entry) -> None:
+        try:
+            self._start.before_verdict_changes()
+        finally:  # what was measured is kept, even if an output is in the way
+            self._append(entry)
 
     def _append(self, entry: Entry) -> None:
         assert self._writer

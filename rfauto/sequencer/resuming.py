@@ -1,31 +1,47 @@
 """What a record says about going on: what has changed since, and which points to take again."""
 
 from pathlib import Path
-from typing import Any
 
 from rfauto import __version__
 from rfauto.errors import InputError
 from rfauto.model.points import Point
-from rfauto.record.entries import Equipment, PlanEntry, PlannedPoint, PlannedRadio, Record
-from rfauto.sequencer.plan import Plan
+from rfauto.record.conversion import stored
+from rfauto.record.counting import same_route
+from rfauto.record.entries import (
+    Equipment,
+    PlanEntry,
+    PlannedPoint,
+    PlannedRadio,
+    StoredDevice,
+    StoredExposure,
+    StoredRow,
+    StoredSimulation,
+)
+from rfauto.record.history import Record
+from rfauto.sequencer.measurements import Unit
+from rfauto.sequencer.plan import Connection, Plan, connections
 
 _REMEDY = "Undo the change, start a new run, or give --accept-changes, which the exhibit then states."
 
 
-def plan_entry(plan: Plan, simulation: dict[str, Any] | None) -> PlanEntry:
+def plan_entry(plan: Plan, simulation: StoredSimulation | None) -> PlanEntry:
     sequence = plan.sequence
     return PlanEntry(
         rfauto=__version__,
-        device=sequence.device,
-        exposure=sequence.exposure,
+        device=stored(StoredDevice, sequence.device),
+        exposure=stored(StoredExposure, sequence.exposure),
         radios={
             name: PlannedRadio(profile=radio.profile_name, power_unit=radio.profile.power_unit)
             for name, radio in sequence.radios.items()
         },
-        rows=sequence.rows,
+        rows=tuple(stored(StoredRow, row) for row in sequence.rows),
         points=tuple(
             PlannedPoint(
-                key=step.key, instrument=step.path.instrument, loss_db=step.loss_db, loss_from=step.path.describe_loss()
+                key=step.key,
+                instrument=step.path.instrument,
+                loss_db=step.loss_db,
+                loss_from=step.path.describe_loss(),
+                route=tuple(step.path.route),
             )
             for step in plan.steps
         ),
@@ -50,11 +66,13 @@ def input_changes(before: PlanEntry, now: PlanEntry, accepted: bool) -> list[str
         change = f"The path loss has changed since the run began ({', '.join(edited) or Path(now.bench_path).name})."
     elif [point.key for point in before.points] != [point.key for point in now.points]:
         change = f"A radio's profile has changed since the run began ({', '.join(edited)})."
+    elif not all(map(same_route, before.points, now.points)):
+        change = f"A route through the switch has changed since the run began ({Path(now.bench_path).name})."
     else:
         return []
     if not accepted:
-        raise InputError(f"{change} {_REMEDY} Points whose settings or loss differ are then taken again.")
-    return [f"{change} The operator went on; points whose settings or loss differ were taken again."]
+        raise InputError(f"{change} {_REMEDY} Points that no longer fit are then taken again.")
+    return [f"{change} The operator went on; only points that were taken with the present settings and loss count."]
 
 
 def equipment_changes(record: Record, accepted: bool, found: list[Equipment]) -> list[str]:
@@ -65,7 +83,7 @@ def equipment_changes(record: Record, accepted: bool, found: list[Equipment]) ->
         f'The instrument has changed since the run began: "{one.name}" is now {_named(one)}, '
         f"and points were taken with {_named(before.get(one.name) or next(iter(before.values())))}."
         for one in found
-        if record.measurements and one.kind != "switch" and (one.identity, one.sensor) not in known
+        if record.takes and one.kind != "switch" and (one.identity, one.sensor) not in known
         if one.name in before or one.name not in planned
     ]
     if changes and not accepted:
@@ -98,8 +116,26 @@ def chosen_keys(plan: Plan, selectors: tuple[str, ...]) -> list[str]:
     return list(dict.fromkeys(keys))
 
 
-def possibly_transmitting(record: Record) -> frozenset[str]:
-    """The radios that the last session may have left on."""
-    if record.end:
-        return frozenset(record.end.left_on)
-    return frozenset(point.radio for point, _, measurement in record.points if measurement is None)
+def unit_as_before(record: Record, now: PlanEntry) -> Unit:
+    """What an option gave to the last session holds on. What came from the sequence follows the sequence."""
+    latest = record.sessions[-1] if record.sessions else Unit()
+
+    def value(name: str) -> str | None:
+        in_sequence, used = getattr(now.device, name), getattr(latest, name)
+        edited = in_sequence != getattr(record.plan.entry.device, name)
+        from_sequence = used is None or any(used == getattr(plan.device, name) for plan in record.plans)
+        found: str | None = in_sequence if edited or from_sequence else used
+        return found
+
+    return Unit(value("serial_number"), value("firmware"), latest.operator)
+
+
+def cables_in_doubt(record: Record, plan: Plan) -> frozenset[Connection]:
+    """Those that only a person can confirm: they share an input with another port, which may be on it now."""
+    by_port = {(step.point.radio, step.point.transmission.chain): connections(step) for step in plan.steps}
+    cables = {cable for of_port in by_port.values() for cable in of_port}
+    # Of a port that has left the sequence, nothing says where it was connected.
+    dropped = {point.port for earlier in record.plans for point, _ in earlier.steps} - set(by_port)
+    shared = {cable for cable in cables if dropped or any(one.end == cable.end for one in cables - {cable})}
+    in_place = by_port.get(record.port_in_place, []) if record.port_in_place else []
+    return frozenset(shared.difference(in_place))

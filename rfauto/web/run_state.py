@@ -17,7 +17,6 @@ from rfauto.report import printing, summary
 from rfauto.report.exhibit.traces import plot_of
 from rfauto.report.render import trace_plot
 from rfauto.sequencer.events import Event, Holding, Notice, Operator, Planned, Prompt, Sending, Taken
-from rfauto.sequencer.resuming import possibly_transmitting
 from rfauto.web.lamp import Lamp
 
 Job = Callable[[Operator, Pace], Finished]
@@ -158,8 +157,8 @@ class RunState:
         state.fault = str(finished.fault) if finished.fault else None
         if (assessment := finished.assessment) and assessment.record:
             state.device, state.simulated = assessment.record.plan.device.name, assessment.simulated
-            if (plan := assessment.record.plan).simulation is None:  # a simulator ends with its run
-                self.lamp.add_recorded(Path(plan.bench_path), tuple(possibly_transmitting(assessment.record)))
+            if (plan := assessment.record.plan.entry).simulation is None:  # a simulator ends with its run
+                self.lamp.add_recorded(Path(plan.bench_path), tuple(sorted(assessment.record.left_on)))
             state.total = len(assessment.record.points)
             state.start_with((point, taken) for point, _, taken in assessment.record.points if taken)
             state.notices = list(assessment.warnings)

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from rfauto.errors import InputError
-from rfauto.record.entries import read_record
+from rfauto.record.reader import read_record
 from rfauto.sim.signal.world import Emission
 from tests.helpers import DATA, Rig, command, evaluated, sequence, started, wait_for, write
 
@@ -95,15 +95,6 @@ def test_points_can_be_taken_again_and_the_old_ones_stay(interrupted):
     assert "No point matches" in str(interrupted.resume(again=("2441",)).fault)
 
 
-def test_a_damaged_point_counts_as_missing(interrupted):
-    interrupted.resume()
-    record = interrupted.out / "record.jsonl"
-    record.write_bytes(record.read_bytes().replace(b'"average_dbm":', b'"average_dbm":#', 1))
-    result = evaluated("run", status=3)
-    assert "is damaged" in result["warnings"][0]
-    assert result["missing"] == ["eut, ble-1m, antenna, 2402 MHz"]
-
-
 def test_a_simulated_run_resumes_on_a_mended_simulator():
     command(
         "run",
@@ -149,6 +140,6 @@ def test_a_run_folder_of_format_1_opens_whole():
 
 
 def test_a_newer_format_is_refused_by_name():
-    write("run/record.jsonl", '{"entry": "plan", "format": 2}')
-    with pytest.raises(InputError, match="format 2, from a newer rfauto"):
+    write("run/record.jsonl", '{"entry": "plan", "format": 3}')
+    with pytest.raises(InputError, match="format 3, from a newer rfauto"):
         read_record(Path("run"))

@@ -12,7 +12,7 @@ import pytest
 
 from rfauto.assessment.verdict import assess_record
 from rfauto.jobs import run_folder
-from rfauto.record.entries import read_record
+from rfauto.record.reader import read_record
 from rfauto.report.exhibit.blocks import Heading, Plot, Series
 from rfauto.report.exhibit.compose import Cover, compose
 from rfauto.report.render import plots, trace_plot
@@ -119,13 +119,13 @@ def test_a_screenshot_follows_its_trace_and_a_damaged_one_is_left_out(suffix):
         assert path.read_text("utf-8").count("data:image/png") == 1
 
 
-def test_screenshots_are_written_and_go_with_the_other_outputs():
+def test_screenshots_are_written_and_go_when_no_point_has_them():
     folder = edited(ANALYZER, lambda point: point.update(screenshots={"../peak": png_base64(), "time": "é"}))
     write_outputs(folder)
     (path,) = Path("run/screenshots").iterdir()
     assert path.name.endswith("peak-SIMULATED.png")
     assert path.read_bytes() == base64.b64decode(png_base64())
-    run_folder.remove_outputs(folder)
+    write_outputs(edited(None, lambda point: point.update(screenshots={}, traces={})))
     assert not [*Path("run/screenshots").iterdir(), *Path("run/traces").iterdir()]
 
 

@@ -9,7 +9,8 @@ from typing import Any
 from rfauto.assessment.verdict import Assessment
 from rfauto.exposure import Source
 from rfauto.model.given import resolve
-from rfauto.record.entries import Measurement, Record, StoredTrace, axis_of
+from rfauto.record.entries import Measurement, StoredTrace, axis_of
+from rfauto.record.history import Record
 from rfauto.report import printing, summary
 from rfauto.report.data.result_json import result_data
 from rfauto.tables.sources import MISSING

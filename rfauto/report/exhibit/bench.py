@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from rfauto.record.entries import Record
+from rfauto.record.history import Record
 from rfauto.report.exhibit.blocks import Block, Heading, Paragraph, table
 from rfauto.report.printing import NONE, decibels
 

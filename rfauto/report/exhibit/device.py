@@ -9,7 +9,7 @@ from rfauto.exposure.gain import GAIN_FORMULAS
 from rfauto.exposure.rules import regulators_of
 from rfauto.exposure.units import total_dbm
 from rfauto.exposure.wording.parts import POPULATIONS
-from rfauto.record.entries import Record
+from rfauto.record.history import Record
 from rfauto.report import printing
 from rfauto.report.exhibit.blocks import Block, Facts, Heading, Paragraph, Plot, Series, table
 from rfauto.report.printing import NONE, decibels, plain

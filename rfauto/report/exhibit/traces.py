@@ -5,7 +5,8 @@ import io
 from collections.abc import Callable, Hashable, Iterator
 
 from rfauto.model.points import Point
-from rfauto.record.entries import Measurement, Record, StoredTrace
+from rfauto.record.entries import Measurement, StoredTrace
+from rfauto.record.history import Record
 from rfauto.report.exhibit.blocks import Block, Heading, Paragraph, Picture, Plot, Series
 from rfauto.report.printing import plain
 

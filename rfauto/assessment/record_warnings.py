@@ -1,0 +1,61 @@
+"""What a run's record gives reason to look at."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from rfauto.assessment import low_readings
+from rfauto.record.counting import Take, above_expected, is_too_low
+from rfauto.record.history import Record
+
+_REPEATS_WITHIN_DB = 0.3
+_ABOVE_EXPECTED = " dB above the expected "
+
+
+def warnings(record: Record, *, distance_given: bool) -> Iterator[str]:
+    yield from low_readings.warnings(record)
+    yield from (text for text in record.plan.warnings if not (distance_given and "No distance" in text))
+    yield from (text for plan in record.plans for text in plan.changes)
+    yield from (text for session in record.sessions for text in session.overrides)
+    yield from _of_points(record)
+    yield from record.warnings
+    for field, what in (("serial_number", "units"), ("firmware", "firmware versions")):
+        if len(found := {getattr(taken, field) for taken in record.measurements.values()} - {None}) > 1:
+            yield f"The points come from several {what}: {', '.join(sorted(found))}."
+    for radio, count in Counter(take.point.radio for take in record.counting.values() if take.asked_again).items():
+        yield (
+            f"{radio}: {_points(count)} that the operator asked for again {'is' if count == 1 else 'are'} not yet "
+            "replaced, so the earlier reading counts. Resume the run to finish that."
+        )
+    for radio in sorted(record.unproven):
+        yield (
+            f"{radio}: no instrument has seen it silent since its last points, so nothing shows that it obeyed "
+            "for them. Resume the run on the bench to check that."
+        )
+
+
+def _of_points(record: Record) -> Iterator[str]:
+    """Against the plan of today, which may expect another power than the one that they were taken under."""
+    takes: dict[str, list[Take]] = {}
+    for take in record.takes:
+        takes.setdefault(take.measurement.key, []).append(take)
+    for point, planned, taken in record.points:
+        readings_dbm = [take.measurement.average_dbm for take in takes.get(planned.key, ())]
+        if taken is None:
+            if readings_dbm and is_too_low(readings_dbm[-1], point.expected_dbm):
+                yield (
+                    f"{point.label}: {readings_dbm[-1]:.2f} dBm no longer counts: it is "
+                    f"{point.expected_dbm - readings_dbm[-1]:.1f} dB below the expected {point.expected_dbm:g} dBm."
+                )
+            continue
+        yield from (text for text in taken.warnings if _ABOVE_EXPECTED not in text)
+        if high := above_expected(point.label, taken.average_dbm, point.expected_dbm):
+            yield high
+        if taken.average_dbm < max(readings_dbm) - _REPEATS_WITHIN_DB:
+            yield (
+                f"{point.label}: taken again, it reads {taken.average_dbm:.2f} dBm where it read "
+                f"{max(readings_dbm):.2f} dBm before. The lower one counts: check the cable."
+            )
+
+
+def _points(count: int) -> str:
+    return f"{count} point{'s' * (count > 1)}"

@@ -1,0 +1,124 @@
+"""Going on with a recorded run."""
+
+from contextlib import ExitStack, suppress
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from rfauto.drivers.links.pace import Pace
+from rfauto.errors import BenchError, InputError
+from rfauto.files.text import Inputs, read_bytes
+from rfauto.jobs import run_folder
+from rfauto.jobs.benches import Confirming, planned
+from rfauto.jobs.claiming import hold_folder
+from rfauto.jobs.finishing import Choices, Finished, finish, finish_without_bench
+from rfauto.record.conversion import live_fields
+from rfauto.record.counting import counted
+from rfauto.record.entries import RECORD_FORMAT, RECORD_NAME
+from rfauto.record.history import Record
+from rfauto.record.reader import read_record
+from rfauto.sequencer import resuming, switch_off
+from rfauto.sequencer.events import Operator
+from rfauto.sequencer.plan import Plan, load_plan
+from rfauto.sequencer.recording import Start
+from rfauto.sequencer.run import Run
+from rfauto.sim.bench import Simulation
+
+_SWITCH_OFF = "If that run was cut short, a radio may still transmit. Switch it off: rfauto off SEQUENCE --bench FILE"
+
+
+def resume(
+    folder: Path,
+    bench: Path | None,
+    choices: Choices,
+    operator: Operator,
+    pace: Pace,
+    *,
+    again: tuple[str, ...] = (),
+    accept_changes: bool = False,
+) -> Finished:
+    with ExitStack() as stack:
+        stack.enter_context(hold_folder(folder))
+        record = _read(folder)
+        target, before = bench or _bench_of(record), record.plan.entry
+        try:
+            if bench:
+                read_bytes(bench)  # the record's copy stands in for a file that is gone, but not for one just named
+            plan = stack.enter_context(planned(Path(before.sequence_path), target, Inputs(before.inputs)))
+            start = _start(record, plan, choices, again, accept_changes, other_bench=bench is not None)
+        except InputError as refusal:
+            return Finished(folder, None, refusal, _switch_off_as_recorded(record, target, operator, pace))
+        if dropped := (record.left_on | record.seen_on) - set(plan.sequence.radios):
+            left_on = _switch_off_as_recorded(record, target, operator, pace)
+            if stuck := ", ".join(sorted(dropped.intersection(left_on))):
+                remedy = "Put it back, and resume once with it."
+                fault = BenchError(f"{stuck} is not known to be off, and is no longer in the sequence. {remedy}")
+                return Finished(folder, None, fault, left_on)
+        missing = any(step.key not in start.taken for step in plan.steps)
+        if not (missing or start.overrides or start.may_be_on or start.unproven or start.seen_on or dropped):
+            return finish_without_bench(folder, choices.lab)
+        yes = choices.yes or isinstance(target, Simulation)
+        confirming = Confirming(operator, plan, yes, resuming.cables_in_doubt(record, plan))
+        return finish(folder, Run(plan, start, confirming, pace).execute(), choices.lab)
+
+
+def _read(folder: Path) -> Record:
+    try:
+        return read_record(folder)
+    except InputError as refusal:
+        raise InputError(*refusal.problems, *[_SWITCH_OFF] * (folder / RECORD_NAME).exists()) from None
+
+
+def _start(
+    record: Record, plan: Plan, choices: Choices, again: tuple[str, ...], accepted: bool, *, other_bench: bool
+) -> Start:
+    before = record.plan.entry
+    entry = resuming.plan_entry(plan, before.simulation)
+    changes = tuple(resuming.input_changes(before, entry, accepted))
+    retake, counting = tuple(resuming.chosen_keys(plan, again)), counted(record.takes, entry)
+    # Lines of a new format begin with a plan, which an older rfauto refuses by name.
+    is_new = changes or before.format != RECORD_FORMAT or (other_bench and entry.inputs != before.inputs)
+    radios = frozenset(plan.sequence.radios)
+    return Start(
+        folder=record.folder,
+        unit=choices.unit.or_else(resuming.unit_as_before(record, entry)),
+        plan_entry=entry.model_copy(update={"changes": changes}) if is_new else None,
+        allow_expired_calibration=choices.allow_expired_calibration,
+        taken={key: take.measurement for key, take in counting.items() if key not in retake and not take.asked_again},
+        retake=retake,
+        may_be_on=record.left_on & radios,
+        unproven=frozenset(take.point.radio for take in counting.values() if not take.proven),
+        seen_on=record.seen_on & radios,
+        overrides=changes,
+        check_equipment=partial(resuming.equipment_changes, record, accepted),
+        before_recording=partial(run_folder.check_replaceable, record.folder),
+        before_verdict_changes=partial(run_folder.set_verdict_aside, record.folder),
+    )
+
+
+def _bench_of(record: Record) -> Path | Simulation:
+    if (simulation := record.plan.entry.simulation) is None:
+        return Path(record.plan.entry.bench_path)
+    losses_db = {point.radio: planned.loss_db for point, planned, _ in record.points}
+    # To resume is to have mended the bench.
+    return replace(Simulation(**live_fields(simulation)), faults=(), losses_db=losses_db)
+
+
+def _switch_off_as_recorded(
+    record: Record, bench: Path | Simulation, operator: Operator, pace: Pace
+) -> tuple[str, ...]:
+    """A resume that is refused must still end what the crash left on. Returns the radios that may still be on."""
+    suspects, before = record.left_on | record.seen_on, record.plan.entry
+    if isinstance(bench, Simulation) or not suspects:
+        return ()
+    # As recorded, since the files may be what is wrong; but the bench of today first, since a port may have changed.
+    without_bench = {path: text for path, text in before.inputs.items() if path != Inputs.key(bench)}
+    for bench_path, texts in ((bench, without_bench), (Path(before.bench_path), before.inputs)):
+        inputs = Inputs()
+        inputs.texts |= texts
+        with suppress(InputError):
+            plan = load_plan(Path(before.sequence_path), bench_path, inputs, for_measuring=False)
+            ending = switch_off.switch_all_off(plan, operator, pace)
+            # One that was seen on after a stop has shown what its word is worth.
+            return tuple(sorted(suspects.intersection(ending.left_on) | record.seen_on))
+    return tuple(sorted(suspects))

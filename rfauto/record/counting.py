@@ -1,0 +1,73 @@
+"""Which points count under a plan. Resume, evaluate, report and the page all go by `counted`."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from rfauto.record.entries import Equipment, Measurement, PlanEntry, PlannedPoint, StoredPoint
+
+EXPECTED_WITHIN_DB = 3.0
+
+
+@dataclass(eq=False)
+class Take:
+    """A finished point, and what the record knows about it."""
+
+    measurement: Measurement
+    steps: Mapping[str, tuple[StoredPoint, PlannedPoint]]  # of the plan that it was taken under, by key
+    equipment: tuple[Equipment, ...]
+    proven: bool = False  # its radio was seen silent afterwards
+    asked_again: bool = False
+
+    @property
+    def point(self) -> StoredPoint:
+        return self.steps[self.measurement.key][0]
+
+
+def counted(takes: Iterable[Take], plan: PlanEntry) -> dict[str, Take]:
+    """By key: the latest take of each point, if it was taken as `plan` asks and meets its guards."""
+    latest = _not_superseded(takes)
+    unfit = {
+        planned.key
+        for point, planned in plan.steps
+        if planned.key not in latest or not _fits(latest[planned.key], point, planned)
+    }
+    return {planned.key: latest[planned.key] for planned in plan.points if planned.key not in unfit}
+
+
+def is_too_low(average_dbm: float, expected_dbm: float) -> bool:
+    return average_dbm < expected_dbm - EXPECTED_WITHIN_DB
+
+
+def above_expected(label: str, average_dbm: float, expected_dbm: float) -> str | None:
+    """A warning. Such a point counts, since it errs to the safe side."""
+    if average_dbm <= expected_dbm + EXPECTED_WITHIN_DB:
+        return None
+    return (
+        f"{label}: {average_dbm:.2f} dBm is {average_dbm - expected_dbm:.1f} dB above the expected "
+        f"{expected_dbm:g} dBm. Check the loss in the bench file, and the power setting."
+    )
+
+
+def same_route(one: PlannedPoint, other: PlannedPoint) -> bool:
+    return one.route is None or other.route is None or one.route == other.route
+
+
+def _not_superseded(takes: Iterable[Take]) -> dict[str, Take]:
+    """A point that was replaced under other settings is gone for good, even if those are changed back."""
+    by_label: dict[str, dict[str, Take]] = defaultdict(dict)
+    for take in takes:
+        label = take.measurement.label
+        others = {key: other for key, other in by_label[label].items() if key in take.steps}
+        by_label[label] = others | {take.measurement.key: take}
+    return {key: take for same_label in by_label.values() for key, take in same_label.items()}
+
+
+def _fits(take: Take, point: StoredPoint, planned: PlannedPoint) -> bool:
+    """The key stands for the radio's settings and the loss. This is the rest."""
+    point_then, planned_then = take.steps[planned.key]
+    return (
+        not is_too_low(take.measurement.average_dbm, point.expected_dbm)
+        and point.bandwidth_mhz == point_then.bandwidth_mhz  # it sets the band that is integrated
+        and same_route(planned, planned_then)
+    )

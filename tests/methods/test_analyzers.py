@@ -222,3 +222,36 @@ def test_wi_fi_with_back_off_reads_right_under_every_switch(switch):
     with bench(FSW if switch.startswith("sweep-type") else X, switch) as rig:
         reading = measured(rig, Timing.every(282e-6, 248e-6).with_back_off(136e-6))
     assert reading.average_dbm == pytest.approx(0, abs=0.2)
+
+
+def train(*groups):
+    """Each group is a count, a burst and a gap, in µs."""
+    return Timing(tuple((burst / 1e6, gap / 1e6) for count, burst, gap in groups for _ in range(count)))
+
+
+@pytest.mark.parametrize("wide_filter", ["gaussian", "narrower"])
+@pytest.mark.parametrize(
+    ("groups", "duty_cycle"),
+    [
+        pytest.param([(20, 1400, 50), (1, 1400, 30_000)], 29_400 / 60_400, id="a pause that weighs on the mean"),
+        pytest.param([(60, 248, 50), (1, 248, 5000)], 15_128 / 23_128, id="packets that a long trace joins"),
+        pytest.param([(1, 28, 4)], 28 / 32, id="gaps as short as nulls"),
+        pytest.param([(600, 28, 4), (1, 20_000, 4)], 36_800 / 39_204, id="short gaps in only some traces"),
+    ],
+)
+def test_gaps_of_any_length_are_left_out_of_the_mean(groups, duty_cycle, wide_filter):
+    with bench(X, f"wide-filter={wide_filter}", seed=3) as rig:  # the closer trace misses the pause
+        reading = measured(rig, train(*groups))
+    assert reading.average_dbm == pytest.approx(0, abs=0.15)
+    assert reading.duty_cycle == pytest.approx(duty_cycle, rel=0.03)
+
+
+def test_gaps_that_no_long_trace_shows_are_not_called_slow():
+    with bench() as rig:
+        reading = measured(rig, train((400, 40, 40), (1, 9000, 40)))
+    assert reading.average_dbm == pytest.approx(0, abs=0.15)
+
+
+def test_a_pattern_too_slow_to_average_is_named():
+    with bench() as rig, pytest.raises(SignalError, match=r"in a pattern of about 5\d\d ms"):
+        measured(rig, train((40, 1400, 50), (150, 1400, 1546)))

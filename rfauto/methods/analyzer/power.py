@@ -1,6 +1,6 @@
 """Power with a spectrum analyzer, by the method of ANSI C63.10 that fits the signal.
 
-No average stands alone: it must agree with the zero-span trace, or with a slower average.
+No average stands alone: raised by the duty cycle, it must give the level that the bursts have in zero span.
 """
 
 import math
@@ -17,14 +17,14 @@ from rfauto.methods.analyzer.trace_maths import (
     occupied_band_mhz,
     share_through_db,
 )
-from rfauto.methods.analyzer.zero_span import STEADY_WITHIN_DB, ZeroSpan, not_steady
+from rfauto.methods.analyzer.zero_span import AGREES_WITHIN_DB, ZeroSpan, not_steady
 from rfauto.methods.reading import ABSENT_BELOW_DB, LOOK_SHARE, Floor, Reading, Signal, SignalError, check_input_level
 from rfauto.setup.profile_models import Input
 
 _FEWEST_POINTS = 101
 _AVERAGED_TRACES = 100
-_AGREES_WITHIN_DB = 0.08
-_GAUSSIAN_UP_TO_MHZ, _CHECK_S = 3.0, 0.03
+_GAUSSIAN_UP_TO_MHZ = 3.0
+_SEEN_SWEEPS = 4  # a pause that zero span missed can then meet only a few of the sweeps
 _SLOWER = (1, 3, 9)
 _MOST_PERIODS_ACROSS_THE_BAND = 10
 _SLIP = 0.07  # of a period in each sweep, so that round periods and a round retrace do not keep in step
@@ -48,6 +48,7 @@ class AnalyzerMethod:
         self._name, self._input, self._observation_s = name, rf_input, observation_s
         self._profile, self._sweeper = analyzer.profile, Sweeper(name, analyzer, rf_input, screenshots)
         self._filter_errors_db: dict[tuple[str, str], float] = {}  # by waveform: how far the wide filter is from ideal
+        self._resolved: dict[tuple[str, str], Timing | None] = {}
 
     def look(self, signal: Signal, band_mhz: tuple[float, float], period_s: float) -> Floor:
         """The peak in a wide filter, which stays on any signal for a good part of the sweep."""
@@ -63,7 +64,7 @@ class AnalyzerMethod:
 
     def measure(self, signal: Signal) -> Reading:
         self._sweeper.aim(signal)
-        zero_span = ZeroSpan(self._name, self._sweeper, signal)
+        zero_span = ZeroSpan(self._name, self._sweeper, signal, self._resolved.pop(signal.waveform, None))
         over_time, timing = zero_span.find(self._observation_s)
         if timing is None:
             self._look_elsewhere(signal)
@@ -86,9 +87,11 @@ class AnalyzerMethod:
         # Last, so that it also proves that the signal lasted through the average.
         held, peak_dbm, peak_method = self._peak(occupied_mhz, timing)
         if peak_dbm < average.burst_dbm - 0.5 or not covers(held, spectrum):
-            zero_span.watch(timing)
+            held, peak_dbm, peak_method = self._peak(occupied_mhz, zero_span.watch(timing))  # it may have met a pause
+        if peak_dbm < average.burst_dbm - 0.5 or not covers(held, spectrum):
             raise not_steady(f"average {average.burst_dbm:.1f} dBm at the input, then less in the sweep for its peak")
         check_input_level(average.burst_dbm, self._input, self._name)
+        self._resolved[signal.waveform] = zero_span.resolved
         traces = {"time": over_time, "average": average.trace, "peak": held}
         return Reading(
             average_dbm=average.burst_dbm,
@@ -110,47 +113,47 @@ class AnalyzerMethod:
     ) -> _Average:
         """100 traces, slower each time, until their power is borne out."""
         span_mhz, rbw_mhz = 2 * bandwidth_mhz, spectrum_rbw_mhz(bandwidth_mhz)
-        earlier_dbm = math.inf
+        shortest_s, earlier_dbm = _settling_s(span_mhz, rbw_mhz), math.inf
         for slower in _SLOWER:
-            time_s = _average_sweep_s(_settling_s(span_mhz, rbw_mhz), timing, slower)
+            if slower > 1 or zero_span.seen_s < _SEEN_SWEEPS * _average_sweep_s(shortest_s, timing, slower):
+                timing = zero_span.watch(timing)
+            time_s = _average_sweep_s(shortest_s, timing, slower)
             trace = self._sweeper.take(span_mhz, rbw_mhz, time_s, trace_mode="average", count=_AVERAGED_TRACES)
-            mean_dbm = self._band_power_dbm(trace)
             method = "AVGSA-1" if timing.gapless else "AVGSA-2"
-            average = _Average(trace, mean_dbm - to_db(timing.duty_cycle), method, timing)
+            average = _Average(trace, self._band_power_dbm(trace) - to_db(timing.duty_cycle), method, timing)
             if average.burst_dbm < signal.expected_dbm - ABSENT_BELOW_DB:
                 return average
-            error_db = self._excess_db(trace, timing.mean_mw, over_time.sweep.rbw_mhz)
-            # A filter passes all of the signal at the most, whatever its shape.
-            repeated = (
-                abs(mean_dbm - earlier_dbm) <= _AGREES_WITHIN_DB and mean_dbm > to_db(timing.mean_mw) - STEADY_WITHIN_DB
-            )
-            if not timing.gapless and empty_share(trace) > (1 - timing.duty_cycle) / 2:
-                if repeated:  # its shape says nothing about the filter
-                    return average
-            elif repeated:
-                self._filter_errors_db[signal.waveform] = error_db
+            error_db = self._error_db(signal, zero_span, average, over_time.sweep.rbw_mhz)
+            # Zero span sees only the middle of a wide signal, so it cannot vouch for a spectrum with holes.
+            holes = not timing.gapless and empty_share(trace) > (1 - timing.duty_cycle) / 2
+            repeated = abs(average.burst_dbm - earlier_dbm) <= AGREES_WITHIN_DB
+            if abs(error_db) <= AGREES_WITHIN_DB and (repeated or not holes):
                 return average
-            elif self._borne_out(signal, zero_span, average, error_db):
-                return average
-            timing, earlier_dbm = zero_span.watch(timing), mean_dbm
+            self._filter_errors_db.pop(signal.waveform, None)
+            earlier_dbm = average.burst_dbm
+        zero_span.watch(timing)
         self._occupied_mhz(signal, trace)  # off its channel, part of it is outside the span
+        if abs(error_db) <= AGREES_WITHIN_DB:
+            raise not_steady("its bursts keep in step with the sweeps, and no two averages agree")
         raise not_steady(f"its spectrum and its trace against time differ by {abs(error_db):.1f} dB")
 
-    def _excess_db(self, spectrum: Trace, mean_mw: float, rbw_mhz: float) -> float:
-        """What a Gaussian filter would pass of this spectrum, over what it did pass in zero span."""
-        share_db = share_through_db(spectrum, rbw_mhz * self._profile.noise_bandwidth_ratio)
-        return self._band_power_dbm(spectrum) + share_db - to_db(mean_mw)
+    def _error_db(self, signal: Signal, zero_span: ZeroSpan, average: _Average, rbw_mhz: float) -> float:
+        """The figure over the level of the bursts in zero span, which depends on no gap or pause.
 
-    def _borne_out(self, signal: Signal, zero_span: ZeroSpan, average: _Average, error_db: float) -> bool:
-        """The widest filters may not be Gaussian. So a signal that fills one is first seen through one that is."""
-        if signal.bandwidth_mhz <= _GAUSSIAN_UP_TO_MHZ or signal.waveform in self._filter_errors_db:
-            return abs(error_db - self._filter_errors_db.get(signal.waveform, 0.0)) <= _AGREES_WITHIN_DB
-        rbw_mhz = min(_GAUSSIAN_UP_TO_MHZ, self._profile.max_rbw_mhz)
-        time_s = _CHECK_S if average.timing.constant else 10 * _CHECK_S
-        if abs(self._excess_db(average.trace, *zero_span.mean_mw(average.timing, rbw_mhz, time_s))) > _AGREES_WITHIN_DB:
-            return False
-        self._filter_errors_db[signal.waveform] = error_db
-        return True
+        The widest filters may not be Gaussian. So a signal that fills one is first seen through one that is.
+        """
+        timing = average.timing
+        excess_db = self._excess_db(average, timing.mean_mw / timing.duty_cycle, rbw_mhz)
+        if min(signal.bandwidth_mhz, rbw_mhz) <= _GAUSSIAN_UP_TO_MHZ or signal.waveform in self._filter_errors_db:
+            return excess_db - self._filter_errors_db.get(signal.waveform, 0.0)
+        error_db = self._excess_db(average, *zero_span.burst_mw(timing, _GAUSSIAN_UP_TO_MHZ))
+        self._filter_errors_db[signal.waveform] = excess_db - error_db
+        return error_db
+
+    def _excess_db(self, average: _Average, burst_mw: float, rbw_mhz: float) -> float:
+        """What a Gaussian filter would pass of the figure, over what it did pass of the bursts."""
+        share_db = share_through_db(average.trace, rbw_mhz * self._profile.noise_bandwidth_ratio)
+        return average.burst_dbm + share_db - to_db(burst_mw)
 
     def _held(self, signal: Signal, average: _Average) -> _Average:
         """AVGSA-3, if it bears out the average. It reads low in FFT, and high on whatever varies within a burst."""
@@ -162,7 +165,7 @@ class AnalyzerMethod:
             count = min(_MOST_SWEEPS, math.ceil(_HOLD_S / time_s))
             trace = self._sweeper.take(sweep.span_mhz, rbw_mhz, time_s, trace_mode="max-hold", count=count)
             excess_db = self._band_power_dbm(trace) - average.burst_dbm
-            if -_AGREES_WITHIN_DB <= excess_db <= _HOLD_WITHIN_DB:
+            if -AGREES_WITHIN_DB <= excess_db <= _HOLD_WITHIN_DB:
                 return replace(average, trace=trace, burst_dbm=self._band_power_dbm(trace), method="AVGSA-3")
             cause = "it reads high on this signal" if excess_db > 0 else "it reads low, as it does in FFT mode"
         self._sweeper.warnings.append(
@@ -211,12 +214,13 @@ def _settling_s(span_mhz: float, rbw_mhz: float) -> float:
 
 def _average_sweep_s(shortest_s: float, timing: Timing, slower: int) -> float:
     """The signal fills half the span. With whole periods to cross it, it matters little where the bursts fall."""
-    if timing.gapless:
+    period_s = max(timing.period_s, timing.cycle_s)
+    if timing.gapless or not period_s:
         return shortest_s * slower
     duty_cycle = timing.duty_cycle
     periods = min(_MOST_PERIODS_ACROSS_THE_BAND, 1.7 * math.sqrt((1 - duty_cycle) / duty_cycle))
-    periods = max(periods * (1 if timing.constant else 4), shortest_s / 2 / timing.period_s)
-    return (2 * math.ceil(periods) * slower + _SLIP) * timing.period_s
+    across_s = max(periods * period_s, 0 if timing.constant else 4 * periods * timing.period_s, shortest_s / 2)
+    return (2 * math.ceil(across_s / period_s) + _SLIP) * slower * period_s
 
 
 def _off_channel(found_mhz: float) -> SignalError:

@@ -11,6 +11,9 @@ from rfauto.methods.bursts import Floats, find_bursts
 
 _CONSTANT_WITHIN = 0.02
 _OFF_BELOW, _EMPTY_BELOW = 0.1, 0.01
+_GAP_BELOW = (1 / 200, 1 / 20)  # of the level: the first if the gaps are that quiet, so that ramps count in full
+_SWING = 0.05  # of the mean: a pause that takes 0.1 dB from it swings by this much
+_POINTS_IN_A_CYCLE = 50  # a faster one may be the beat of the bursts with the points
 
 
 def milliwatts(trace: Trace) -> Floats:
@@ -61,6 +64,67 @@ def longest_silence_s(trace: Trace) -> float:
     return float(np.diff(on, prepend=-1, append=len(power_mw)).max() - 1) * _step_s(trace)
 
 
+def mean_and_cycle(trace: Trace) -> tuple[float, float]:
+    """Of a zero-span trace: its mean in mW, and the longest time in which its power swings, or 0 if it does not.
+
+    The ends are tapered, so it matters little where they cut a pattern of bursts.
+    """
+    power_mw = milliwatts(trace)[:-1]
+    taper = np.hanning(len(power_mw))
+    mean_mw = float(np.average(power_mw, weights=taper))
+    swings = 2 * np.abs(np.fft.rfft((power_mw / mean_mw - 1) * taper)) / taper.sum()
+    swings = swings[1 : len(power_mw) // _POINTS_IN_A_CYCLE + 2]
+    cycles = np.flatnonzero((swings[:-1] > _SWING) & (swings[:-1] >= swings[1:])) + 1
+    return mean_mw, trace.sweep.time_s / int(cycles[0]) if len(cycles) else 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class OnTime:
+    """What a zero-span trace holds of bursts, whole or cut."""
+
+    energy_mw_s: float
+    on_s: float
+    time_s: float
+    edges: int
+
+
+def on_time_of(trace: Trace) -> OnTime:
+    """By level alone, so that no gap is too short to count. To take a null for one errs on the safe side."""
+    power_mw, step_s = milliwatts(trace)[:-1], _step_s(trace)
+    deep_mw, shallow_mw = (share * _level_mw(power_mw) for share in _GAP_BELOW)
+    quiet_mw = power_mw[power_mw < shallow_mw]
+    on = power_mw > min(shallow_mw, max(deep_mw, 4 * float(np.median(quiet_mw)) if len(quiet_mw) else 0.0))
+    edges = int(np.count_nonzero(np.diff(on)))
+    points = max(int(on.sum()) - edges / 2, int(on.sum()) / 2)  # a point on an edge is half on, on average
+    energy_mw_s = float(power_mw[on].sum()) * step_s
+    return OnTime(energy_mw_s=energy_mw_s, on_s=points * step_s, time_s=trace.sweep.time_s, edges=edges)
+
+
+def level_and_error(parts: list[OnTime]) -> tuple[float, float]:
+    """The mean in mW while it is on, and its standard error in dB from one trace to the next."""
+    energies, on_s = np.array([(part.energy_mw_s, part.on_s) for part in parts]).T
+    level_mw = float(energies.sum() / on_s.sum())
+    return level_mw, to_db(1 + float(np.linalg.norm(energies - level_mw * on_s) / energies.sum()))
+
+
+def blurred_mw(trace: Trace, step_s: float) -> float | None:
+    """The level of the bursts as points of this length would show it."""
+    power_mw, joined = milliwatts(trace)[:-1], max(1, round(step_s / _step_s(trace)))
+    inside_mw = _inside_mw(power_mw[: len(power_mw) // joined * joined].reshape(-1, joined).mean(axis=1))
+    return float(inside_mw.mean()) if len(inside_mw) else None
+
+
+def _level_mw(power_mw: Floats) -> float:
+    """Weighted by power, so gaps have no say in it."""
+    return float(np.square(power_mw).sum() / power_mw.sum())
+
+
+def _inside_mw(power_mw: Floats) -> Floats:
+    """By level, not by the bursts found: a gap of a few points may have been taken for a null of the modulation."""
+    on = power_mw > _OFF_BELOW * _level_mw(power_mw)
+    return power_mw[on & np.roll(on, 1) & np.roll(on, -1)]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Timing:
     """Levels are those behind the filter of the zero-span trace."""
@@ -73,11 +137,19 @@ class Timing:
     shortest_s: float = 0.0
     period_s: float = 0.0
     longest_gap_s: float = 0.0
+    cycle_s: float = 0.0  # of a pattern that is slower than the bursts, such as a pause after every twenty
 
     @property
     def duty_cycle(self) -> float:
         """By energy, which takes a point on an edge for what it is."""
         return min(1.0, self.mean_mw / self.burst_mw) if self.burst_mw and not self.gapless else 1.0
+
+    def repeats(self, earlier: "Timing | None") -> bool:
+        """Whether these are the same bursts, at whatever level."""
+        if not (earlier and self.periods and self.burst_mw):
+            return False
+        pairs = (self.period_s, earlier.period_s), (self.duty_cycle, earlier.duty_cycle)
+        return all(math.isclose(*pair, rel_tol=_CONSTANT_WITHIN) for pair in pairs)
 
 
 def timing_of(trace: Trace) -> Timing:
@@ -90,13 +162,11 @@ def timing_of(trace: Trace) -> Timing:
         return Timing(mean_mw=mean_mw, burst_mw=mean_mw if bursts.gapless else None, gapless=bursts.gapless)
     whole_mw, periods_s = power_mw[rises[0] - 1 : rises[-1] - 1], bursts.periods_s
     lengths_s = bursts.lengths_s[: len(periods_s)]
-    # By level, not by the bursts found: a gap of a few points may have been taken for a null of the modulation.
-    on = whole_mw > _OFF_BELOW * float(whole_mw @ whole_mw / whole_mw.sum())
-    inside = on & np.roll(on, 1) & np.roll(on, -1)
+    inside_mw = _inside_mw(whole_mw)
     duties = lengths_s / periods_s
     return Timing(
         mean_mw=float(whole_mw.mean()),
-        burst_mw=float(whole_mw[inside].mean()) if inside.sum() >= len(periods_s) else None,
+        burst_mw=float(inside_mw.mean()) if len(inside_mw) >= len(periods_s) else None,
         periods=len(periods_s),
         constant=bool(np.all(abs(duties - duties.mean()) <= _CONSTANT_WITHIN * duties.mean() + 2 * step_s / periods_s)),
         shortest_s=float(lengths_s.min()),

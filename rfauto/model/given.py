@@ -205,13 +205,13 @@ def _source(given: Given) -> Source:
     values = {name: getattr(given, name) for name in _SHARED} | _gain_fields(given)
     if not given.chains:
         return Source(**values)
-    chains = _chain_sources(given.chains)
-    values |= {
-        "chains": chains,
-        "cable_loss_db": min(chain.cable_loss_db for chain in chains),
-        "duty_cycle": max(chain.duty_cycle for chain in chains),
+    # They transmit at once, so the mildest loss and the highest duty cycle hold for all.
+    common: dict[str, Any] = {
+        "cable_loss_db": min(chain.cable_loss_db for chain in given.chains),
+        "duty_cycle": max(chain.duty_cycle for chain in given.chains),
     }
-    source = Source(**values | _power_fields(given, chains))
+    chains = _chain_sources([replace(chain, **common) for chain in given.chains])
+    source = Source(**values | common | _power_fields(given, chains) | {"chains": chains})
     eirps_mw = [chain.eirp_mw for chain in chains if chain.eirp_mw is not None]
     if source.antenna_gain_dbi is None and len(eirps_mw) == len(chains):
         return replace(source, gain_dbi=to_db(math.fsum(eirps_mw) / source.power_mw))  # what their EIRPs imply

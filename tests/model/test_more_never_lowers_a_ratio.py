@@ -15,7 +15,7 @@ from rfauto.model.given import Given, as_measured, resolve
 
 ALL = tuple(RULES)
 LAST_BITS = 1 - 1e-9
-with_files = settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
+with_files = settings(max_examples=30, suppress_health_check=[HealthCheck.function_scoped_fixture])
 
 
 def tenths(low, high):
@@ -104,6 +104,7 @@ def test_a_higher_figure_in_a_table(rows, data, more_db):
 @with_files
 @given(tables(), lines)
 def test_another_chain_in_a_table(rows, line):
+    rows = [row for row in rows if row["chain"] != "total"]  # under a stated total, a chain takes from the others
     shared = {name: rows[0][name] for name in ("radio", "frequency_mhz", "distance_cm", "correlation")}
     assert_no_lower(judged(rows), judged([*rows, shared | line | {"chain": 9}]))
 

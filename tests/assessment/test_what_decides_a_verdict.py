@@ -1,5 +1,6 @@
 """Each of these holds a line whose loss would go unseen otherwise. Expected values are worked out by hand."""
 
+import json
 import math
 import re
 from pathlib import Path
@@ -27,7 +28,7 @@ TWO_CHAINS = """
 def test_a_measured_row_with_one_chain_missing_is_not_judged():
     command("run", write("sequence.yaml", TWO_CHAINS), "--simulate", "--out", "run", status=0)
     lines = Path("run/record.jsonl").read_bytes().splitlines(keepends=True)
-    last_point = max(at for at, line in enumerate(lines) if b'"average_dbm"' in line)
+    last_point = max(at for at, line in enumerate(lines) if json.loads(line)["entry"] == "point")
     Path("run/record.jsonl").write_bytes(b"".join(lines[:last_point]))
     result = evaluated("run", status=3)
     assert (result["verdict"], len(result["missing"]), result["results"]) == ("incomplete", 1, [])

@@ -211,7 +211,7 @@ def _source(given: Given) -> Source:
         "duty_cycle": max(chain.duty_cycle for chain in given.chains),
     }
     chains = _chain_sources([replace(chain, **common) for chain in given.chains])
-    source = Source(**values | common | _power_fields(given, chains) | {"chains": chains})
+    source = Source(**values | common | _power_fields(given, chains), chains=chains)
     eirps_mw = [chain.eirp_mw for chain in chains if chain.eirp_mw is not None]
     if source.antenna_gain_dbi is None and len(eirps_mw) == len(chains):
         return replace(source, gain_dbi=to_db(math.fsum(eirps_mw) / source.power_mw))  # what their EIRPs imply

@@ -72,11 +72,11 @@ class Assessment:
 
     @property
     def verdict(self) -> Outcome:
-        return (
-            "incomplete"
-            if self.evaluation is None or any(row.missing for row in self.rows)
-            else self.evaluation.verdict
-        )
+        # A radio that never stopped may have sent its first signal for every point.
+        unproven = self.record and self.record.unproven
+        if self.evaluation is None or unproven or any(row.missing for row in self.rows):
+            return "incomplete"
+        return self.evaluation.verdict
 
 
 def assess(path: Path, judging: Judging) -> Assessment:

@@ -77,6 +77,9 @@ def lines(assessment: Assessment, *, every_row: bool = False) -> list[Line]:
 def headline(assessment: Assessment) -> str:
     """The verdict in a sentence."""
     evaluation = assessment.evaluation
+    if assessment.record and assessment.record.unproven and not assessment.missing:
+        radios = " and ".join(sorted(assessment.record.unproven))
+        return f"INCOMPLETE: no instrument has confirmed that {radios} stopped, so there is no verdict."
     if assessment.verdict == "incomplete" or evaluation is None:
         total = len(assessment.record.points if assessment.record else assessment.rows)
         return f"INCOMPLETE: {len(assessment.missing)} of {total} points are missing, so there is no verdict."

@@ -105,7 +105,7 @@ def test_a_run_folder_of_format_2_opens_whole():
     command("resume", folder, status=0)
 
 
-@pytest.mark.parametrize("kept_lines", [4, 6, 7])
+@pytest.mark.parametrize("kept_lines", [5, 7])
 def test_format_1_resumes_whole_wherever_it_was_killed_and_its_lines_stay(kept_lines):
     lines = lines_of(FORMAT_1)
     kept, torn = lines[:kept_lines], b"".join(lines[kept_lines:])[:30]

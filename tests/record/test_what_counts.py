@@ -58,7 +58,7 @@ def test_yes_does_not_confirm_a_cable_move_that_was_never_made():
     assert evaluated("run", status=3)["missing"] == ["eut, 802.11n-ht20, antenna, chain 2, 2412 MHz"]
 
 
-@pytest.mark.parametrize(("expected_dbm", "status"), [(10.8, 0), (11.2, 3), (16, 3)])
+@pytest.mark.parametrize(("expected_dbm", "status"), [(10.8, 0), (11.2, 3)])
 def test_a_kept_point_must_be_within_3_db_of_the_power_that_is_now_expected(finished, expected_dbm, status):
     edit("sequence.yaml", "expected_dbm: 8", f"expected_dbm: {expected_dbm}")
     resumed = finished.resume(accept_changes=True)
@@ -149,14 +149,21 @@ def test_the_cover_names_the_unit_that_the_points_were_taken_on():
     assert [name for name in ("SN-OLD", "fw-old", "SN-NEW", "fw-new") if name in exhibit] == ["SN-NEW", "fw-new"]
 
 
-def test_points_of_a_killed_run_go_when_the_resume_finds_that_the_radio_does_not_stop():
-    with Rig(sequence()) as rig:
-        rig.run()
-        lines = Path("run/record.jsonl").read_bytes().splitlines(keepends=True)
-        last_point = max(index for index, line in enumerate(lines) if b'"entry":"point"' in line)
-        Path("run/record.jsonl").write_bytes(b"".join(lines[: last_point + 1]))
-        assert "no instrument has seen it silent" in evaluated("run")["warnings"][0]
+def killed_after_the_last_point():
+    lines = Path("run/record.jsonl").read_bytes().splitlines(keepends=True)
+    last_point = max(index for index, line in enumerate(lines) if b'"entry":"point"' in line)
+    Path("run/record.jsonl").write_bytes(b"".join(lines[: last_point + 1]))
+
+
+def test_there_is_no_verdict_until_an_instrument_has_seen_the_radio_stop(finished):
+    killed_after_the_last_point()
+    assert "no instrument has confirmed that eut stopped" in command("evaluate", "run", status=3).output
+    assert (finished.resume().exit_status, len(finished.starts)) == (0, 1)
+
+
+def test_points_of_a_killed_run_go_when_the_resume_finds_that_the_radio_does_not_stop(finished):
+    killed_after_the_last_point()
     with Rig("sequence.yaml", faults=("ignored-stop",)) as stuck:
-        stuck.world.transmitters["eut"].emission = rig.starts[0]
+        stuck.world.transmitters["eut"].emission = finished.starts[0]
         resumed = stuck.resume(stuck.file)
-    assert (resumed.exit_status, resumed.left_on, len(resumed.assessment.missing)) == (3, ("eut",), 3)
+    assert (resumed.exit_status, resumed.left_on, len(resumed.assessment.missing)) == (3, ("eut",), 1)

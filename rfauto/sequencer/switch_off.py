@@ -38,6 +38,13 @@ def switch_all_off(plan: Plan, operator: Operator, pace: Pace) -> Ending:
             operator.tell(Notice("warning", f"{name} is set by hand: switch it off with its own software."))
         elif transmitter.refusal:
             failures.append(BenchError(f"{name}: {transmitter.refusal}"))
-        elif transmitter.state == "off":
+        elif transmitter.state == "off" and transmitter.silent_on:
             operator.tell(Notice("found", f"{name} is off. {transmitter.evidence}"))
+        elif transmitter.state == "off":
+            unseen = f"{name} answered its stop, but no instrument could look."
+            # To switch a radio off needs no instrument. One that is there and gives no reading is a fault.
+            if any(step.point.radio == name and step.path.instrument in bench.instruments for step in plan.steps):
+                failures.append(BenchError(f"{unseen} Check the instrument, and try again."))
+            else:
+                operator.tell(Notice("warning", unseen))
     return Ending(together(failures, []), left_on(bench.transmitters.values()))

@@ -83,6 +83,14 @@ def test_a_stuck_radio_does_not_hide_behind_a_zero_that_it_spoils(instrument, ne
             assert ALARM in on_the_bench("off", rig, 3)
 
 
+@pytest.mark.parametrize(("faults", "status"), [((), 3), (("absent-instrument",), 0)])
+def test_off_does_not_call_a_radio_off_that_no_instrument_could_look_at(faults, status):
+    with Rig(sequence(), faults=faults, timeout_s=0.3) as rig:
+        rig.instrument.needs_zero = True
+        output = on_the_bench("off", rig, status)
+    assert ("no instrument could look" in output, "is off" in output) == (True, False)
+
+
 @pytest.mark.parametrize("lost_at", [b"*IDN?", b"FETC"])
 def test_one_lost_reply_of_the_instrument_does_not_let_off_take_the_radios_word(lost_at, mocker):
     with Rig(sequence(), faults=("ignored-stop",), timeout_s=0.3) as rig:

@@ -62,10 +62,6 @@ class Bursts:
         return (self.starts[1:] - self.stops[:-1]) * self.step_s
 
     @cached_property
-    def shortest_gap_s(self) -> float:
-        return float(self.gaps_s.min(initial=math.inf))
-
-    @cached_property
     def periods_s(self) -> Floats:
         return np.diff(self.starts[self.risen]) * self.step_s
 

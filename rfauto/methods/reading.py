@@ -67,8 +67,8 @@ LOOK_SHARE = 1 / 3
 
 
 class Method(Protocol):
-    def look(self, signal: Signal, band_mhz: tuple[float, float], period_s: float) -> Floor:
-        """So that it would see the signal anywhere in the band, even if its bursts are that far apart."""
+    def look(self, signal: Signal, channels_mhz: list[float], period_s: float) -> Floor:
+        """So that it would see the signal on any of these channels, even if its bursts are that far apart."""
 
     def measure(self, signal: Signal) -> Reading: ...
 

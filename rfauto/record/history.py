@@ -150,7 +150,10 @@ class Replay:
             return
         self._seen_on.add(entry.seen_on)
         # What was borne out before stays, also where a point that is now void was to replace it.
-        self._takes = [take for take in self._takes if take.proven or take.point.radio != entry.seen_on]
+        named = {take.measurement.key: take for take in self._takes if take.measurement.key in entry.keys}.values()
+        self._takes = [
+            take for take in self._takes if take not in named and (take.proven or take.point.radio != entry.seen_on)
+        ]
 
     def _port_in_place(self) -> Port | None:
         """Where the last session last worked, if it had work left there. Otherwise it may have asked for a move."""

@@ -8,8 +8,7 @@ from rfauto.sequencer.events import Notice, Operator, Planned
 from rfauto.sequencer.held_bench import HeldBench
 from rfauto.sequencer.lookout import Lookout
 from rfauto.sequencer.plan import Plan, hookups
-from rfauto.sequencer.transmitter import Transmitter, left_on
-from rfauto.setup.profile_models import ConsoleProfile
+from rfauto.sequencer.transmitter import left_on
 
 
 def check(plan: Plan, operator: Operator, pace: Pace) -> Ending:
@@ -23,10 +22,9 @@ def check(plan: Plan, operator: Operator, pace: Pace) -> Ending:
     for one in bench.equipment.values():
         sensor = f", sensor {one.sensor}" if one.sensor else ""
         operator.tell(Notice("found", f'"{one.name}": {one.identity}{sensor}'))
-    excused = [one for one in bench.transmitters.values() if _may_just_be_idle(plan, one)]
     for name, transmitter in bench.transmitters.items():
         answers = f"{name}: {plan.sequence.radios[name].profile_name} answers"
-        if transmitter in excused:
+        if transmitter.may_just_be_idle and transmitter.silent_on:
             remedy = "If it does so whenever it is idle, give `already_off` in its profile; if not, reset it."
             operator.tell(Notice("warning", f"{answers}, but refuses to stop. It may be transmitting. {remedy}"))
         elif transmitter.refusal:
@@ -38,11 +36,4 @@ def check(plan: Plan, operator: Operator, pace: Pace) -> Ending:
     remedy = "Have it calibrated, and correct calibration_due."
     refusals = [f"{text} {remedy}" for text in guards.expired_calibrations(plan, steps)]
     refusals += guards.instrument_problems(plan, steps, bench.instruments)
-    return Ending(together(failures, refusals), left_on(set(bench.transmitters.values()).difference(excused)))
-
-
-def _may_just_be_idle(plan: Plan, transmitter: Transmitter) -> bool:
-    """Its profile cannot tell one refusal from another, and an instrument sees nothing. A run decides by measuring."""
-    profile = plan.sequence.radios[transmitter.name].profile
-    cannot_tell = isinstance(profile, ConsoleProfile) and not profile.already_off
-    return cannot_tell and transmitter.refusal is not None and transmitter.silent_on is not None
+    return Ending(together(failures, refusals), left_on(bench.transmitters.values()))

@@ -27,6 +27,7 @@ from rfauto.sequencer.events import Holding, Notice, Operator
 from rfauto.sequencer.patience import patiently
 from rfauto.sequencer.plan import Plan, Step
 from rfauto.sequencer.transmitter import Transmitter, guarded
+from rfauto.setup.profile_models import ConsoleProfile
 
 
 class HeldBench:
@@ -92,7 +93,11 @@ class HeldBench:
             address, new = locks.canonical(settings.port), SerialLink(name, settings, self.log, self.pace)
             link, turn = self._ports.setdefault(address, (new, threading.RLock()))
             link.settings = replace(link.settings, timeout_s=max(link.settings.timeout_s, settings.timeout_s))
-            transmitter = Transmitter(name, address, serial_radio(profile, link), turn, self.pace, settings.timeout_s)
+            driver = serial_radio(profile, link)
+            cannot_tell = isinstance(profile, ConsoleProfile) and not profile.already_off
+            transmitter = Transmitter(
+                name, address, driver, turn, self.pace, settings.timeout_s, may_refuse_when_idle=cannot_tell
+            )
         self.transmitters[name] = transmitter
         self.operator.tell(Holding(transmitter, self.plan.bench.path))
         return transmitter

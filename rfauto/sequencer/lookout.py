@@ -33,15 +33,18 @@ class Lookout:
         """Both are told the radio. `on_disobeying` returns whether that has cost any points."""
         self._bench, self._on_silent, self._on_disobeying = bench, on_silent, on_disobeying
         self._first_floor_dbm: float | None = None
+        self._cabled = False  # this hook-up has carried the radio's signal
+        self._may_prompt = True
         self._periods_s: dict[str, float] = {}  # by radio: what a look must outlast
 
     def begin_hookup(self) -> None:
-        self._first_floor_dbm = None
+        self._first_floor_dbm, self._cabled = None, False
 
     def started(self, step: Step) -> None:
         self._periods_s[step.point.radio] = max(self._periods_s.get(step.point.radio, 0.0), _UNKNOWN_PERIOD_S)
 
     def measured(self, step: Step, reading: Reading) -> None:
+        self._cabled |= reading.found
         if reading.duty_cycle:
             burst_s = reading.settings.get("burst_s", _LONG_BURST_S)
             self._periods_s[step.point.radio] = reading.settings.get("period_s", burst_s / reading.duty_cycle)
@@ -63,7 +66,7 @@ class Lookout:
     def floor_dbm(self, step: Step) -> float:
         """The level with every radio off, on this step's hook-up. Raises unless that is so."""
         level_dbm = self._prove_silence(step, self._suspects(step))
-        self._note_silence(step, self._bench.transmitters[step.point.radio], surely_cabled=True)
+        self._note_silence(step, self._bench.transmitters[step.point.radio], surely_cabled=self._cabled)
         if self._first_floor_dbm is None:
             self._first_floor_dbm = level_dbm
         return level_dbm
@@ -75,7 +78,7 @@ class Lookout:
         for (radio, instrument), step in steps.items():
             transmitter = self._bench.transmitters.get(radio)
             if radio in radios and transmitter and instrument in self._bench.instruments:
-                self._periods_s.setdefault(radio, _UNKNOWN_PERIOD_S if transmitter.used else 0.0)
+                self._periods_s.setdefault(radio, _UNKNOWN_PERIOD_S)
                 sightings += self._look_at(step, transmitter, surely_cabled=radio in no_later_look)
         return sightings[:1]
 
@@ -85,6 +88,7 @@ class Lookout:
         transmitter.make_safe()
         if transmitter.silent_on or transmitter.seen_by or not (transmitter.state == "off" or transmitter.refusal):
             return None
+        self._may_prompt = False  # nothing could interrupt it
         for _ in range(_LOOKS):
             self._bench.distrust(step.path.instrument)  # a reading may have been cut short
             try:
@@ -140,7 +144,7 @@ class Lookout:
         lost_points = False
         if self._sees(step, seen := self._look(step)):
             lost_points = sum(self._on_disobeying(transmitter.name) for transmitter in suspects) > 0
-            for transmitter in suspects:
+            for transmitter in (one for one in suspects if self._may_prompt or not one.by_hand):
                 with suppress(BenchError):
                     transmitter.switch_off()
                     transmitter.distrust()
@@ -158,10 +162,10 @@ class Lookout:
     def _look(self, step: Step) -> Floor:
         bench, radio, instrument = self._bench, step.point.radio, step.path.instrument
         # It may be stuck on any of its channels.
-        channels_mhz = [one.point.transmission.frequency_mhz for one in bench.plan.steps if one.point.radio == radio]
-        band_mhz, period_s = (min(channels_mhz), max(channels_mhz)), self._periods_s.get(radio, 0.0)
+        channels_mhz = {one.point.transmission.frequency_mhz for one in bench.plan.steps if one.point.radio == radio}
+        period_s = self._periods_s.get(radio, 0.0)
         try:
-            return bench.method(instrument).look(signal_of(bench.plan, step), band_mhz, period_s)
+            return bench.method(instrument).look(signal_of(bench.plan, step), sorted(channels_mhz), period_s)
         except OverloadError:
             rf_input = bench.instruments[instrument].input
             return Floor(rf_input.max_dbm, rf_input.min_dbm)

@@ -47,7 +47,9 @@ class PointTaker:
 
     def confirm_silence(self, step: Step) -> None:
         """A radio that says that it stopped may not have, and then did not follow the channel changes either."""
-        (self.make_ready if self._floor_dbm is None else self._lookout.floor_dbm)(step)
+        if self._bench.is_due_for_zero(step.path.instrument):
+            self._lookout.zero(step)
+        self._lookout.floor_dbm(step)  # the radio is left as its stop left it: a reset would hide what that did
 
     def start(self, step: Step) -> Started:
         bench, point = self._bench, step.point

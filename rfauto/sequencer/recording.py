@@ -82,7 +82,7 @@ class Recorder:
         self._append(SilentEntry(radio=radio))
 
     def seen_disobeying(self, radio: str, keys: tuple[str, ...]) -> None:
-        """Its points since it was last seen silent no longer count: `keys`, and any of an earlier session."""
+        """The latest takes of `keys` no longer count, nor any since it was last seen silent."""
         reason = "The radio did not stop, so it may not have obeyed before."
         self._append_to_verdict(RetakeEntry(keys=keys, reason=reason, seen_on=radio))
 

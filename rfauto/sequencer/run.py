@@ -35,6 +35,7 @@ class Run:
         self._suspects = (start.may_be_on | start.unproven | start.seen_on) & set(plan.sequence.radios)
         # By radio, the points of this session that no silence has followed yet.
         self._unproven: dict[str, list[str]] = {radio: [] for radio in self._suspects}
+        self._of_hookup: dict[str, list[str]] = {}  # a silence after a reset proves nothing of these
         self._warned: set[str] = set()
         self._done, self._measuring_s = 0, 0.0
 
@@ -130,7 +131,8 @@ class Run:
 
     def _void_points(self, radio: str) -> bool:
         """A radio that does not stop may not have followed the channels either. Returns whether it had any."""
-        keys, self._unproven[radio] = self._unproven.get(radio, []), []
+        keys = list(dict.fromkeys(self._of_hookup.pop(radio, []) + self._unproven.get(radio, [])))
+        self._unproven[radio] = []
         if self._recorder.begun:
             with suppress(StorageError):
                 self._recorder.seen_disobeying(radio, tuple(keys))
@@ -144,6 +146,7 @@ class Run:
             started = time.monotonic()
             measurement = self._with_attempts(step, partial(self._taker.take, step))
             self._unproven.setdefault(step.point.radio, []).append(step.key)
+            self._of_hookup.setdefault(step.point.radio, []).append(step.key)
             self._recorder.point(measurement)
             self._done, self._measuring_s = self._done + 1, self._measuring_s + time.monotonic() - started
             left_s = self._measuring_s / self._done * (len(self._steps) - self._done)
@@ -153,6 +156,7 @@ class Run:
                 self._operator.tell(Notice("warning", text))
         last = hookup.steps[-1]
         self._with_attempts(last, lambda _: self._taker.confirm_silence(last))
+        self._of_hookup.clear()
 
     def _with_attempts(self, step: Step, action: Callable[[int], ValueT]) -> ValueT:
         label, radio = step.point.label, step.point.radio

@@ -5,12 +5,13 @@ from functools import partial
 
 from rfauto.drivers.links.pace import Pace
 from rfauto.errors import BenchError, InputError, RfautoError
+from rfauto.files.text import Inputs
 from rfauto.sequencer.ending import Ending, together
 from rfauto.sequencer.events import Notice, Operator
 from rfauto.sequencer.held_bench import HeldBench
 from rfauto.sequencer.lookout import Lookout
 from rfauto.sequencer.patience import patiently
-from rfauto.sequencer.plan import Plan
+from rfauto.sequencer.plan import Plan, load_plan
 from rfauto.sequencer.transmitter import left_on
 
 
@@ -26,6 +27,7 @@ def switch_all_off(plan: Plan, operator: Operator, pace: Pace) -> Ending:
                     transmitter.switch_off()
             except (BenchError, InputError) as failure:  # the second: a live run holds it, and answers for it
                 failures.append(failure)
+        bench.plan, doubts = _with_losses(plan)
         # While a run holds one radio, its signal says nothing about the others.
         all_ours = len(bench.transmitters) == len(plan.sequence.radios)
         for name in dict.fromkeys(step.path.instrument for step in plan.steps if all_ours):
@@ -47,4 +49,18 @@ def switch_all_off(plan: Plan, operator: Operator, pace: Pace) -> Ending:
                 failures.append(BenchError(f"{unseen} Check the instrument, and try again."))
             else:
                 operator.tell(Notice("warning", unseen))
+    for text in doubts:
+        operator.tell(Notice("warning", text))
     return Ending(together(failures, []), left_on(bench.transmitters.values()))
+
+
+def _with_losses(plan: Plan) -> tuple[Plan, list[str]]:
+    """Stopping must not wait for the losses, but a look needs them. Also returns what that look may miss."""
+    switches = sorted({step.path.switch for step in plan.steps if step.path.switch})
+    doubts = [f'"{name}" was not moved, so only the port that it is on was looked at.' for name in switches]
+    inputs = Inputs()
+    inputs.texts |= plan.inputs
+    try:
+        return load_plan(plan.sequence.path, plan.bench.path, inputs), doubts
+    except InputError:
+        return plan, [*doubts, "The losses could not be read, so an instrument may miss a signal. Run `rfauto check`."]

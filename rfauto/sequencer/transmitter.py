@@ -35,9 +35,11 @@ class Transmitter:
         port: AbstractContextManager[object] | None,
         pace: Pace,
         timeout_s: float,
+        *,
+        may_refuse_when_idle: bool = False,
     ) -> None:
         """`port` is the lock of its port. None: the operator sets it, so no thread can stop it."""
-        self.name, self.address = name, address
+        self.name, self.address, self._may_refuse_when_idle = name, address, may_refuse_when_idle
         self.refusal: str | None = None  # of its last stop. Many consoles refuse one only because they are idle
         self.seen_by: str | None = None  # an instrument that saw it after a stop
         self.silent_on: str | None = None  # one that has seen nothing since it last started
@@ -71,7 +73,13 @@ class Transmitter:
     @property
     def alarming(self) -> bool:
         """Not off, and ours to answer for. A radio that nobody has touched is merely unknown."""
-        return self.state != "off" and (self._asked or self.used or self.seen_by is not None)
+        ours = (self._asked and not self.may_just_be_idle) or self.used or self.seen_by is not None
+        return self.state != "off" and ours
+
+    @property
+    def may_just_be_idle(self) -> bool:
+        """It refused its stop, and its profile cannot tell one refusal from another. A run decides by measuring."""
+        return self._may_refuse_when_idle and self.refusal is not None and not self.seen_by
 
     def suspect(self, seen_by: str | None = None) -> None:
         """An earlier session may have left it on."""
@@ -82,8 +90,10 @@ class Transmitter:
 
     def saw_nothing(self, instrument: str, *, surely_cabled: bool) -> None:
         """Only with its cable known to be in place does that also settle a refusal."""
+        if self.seen_by not in (None, instrument):  # it is on a port that this one does not see
+            return
         self.seen_by, self.silent_on = None, instrument
-        self._answered |= surely_cabled and (self.refusal is not None or (self.by_hand and not self.used))
+        self._answered |= surely_cabled and (self.may_just_be_idle or (self.by_hand and not self.used))
 
     def switch_off(self) -> None:
         """From any state of the radio and its port."""

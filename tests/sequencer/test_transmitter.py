@@ -16,11 +16,12 @@ from rfauto.methods.meter.power import MeterMethod
 from rfauto.sequencer.events import Holding, LiveReading, Sending, Taken
 from rfauto.sequencer.live import live_step, read_live
 from rfauto.sequencer.plan import load_plan
+from rfauto.sequencer.transmitter import Transmitter
 from rfauto.sim.faults import Faults
 from rfauto.sim.server import Device, Server
 from rfauto.sim.signal.envelope import Timing
 from rfauto.sim.signal.world import Emission
-from tests.helpers import ROOT, Rig, command, emitting, sequence, wait_for
+from tests.helpers import ROOT, Rig, command, emitting, sequence, wait_for, write
 
 pytestmark = pytest.mark.usefixtures("no_plots")
 ALARM = "THE TRANSMITTER MAY STILL BE ON: eut"
@@ -130,6 +131,60 @@ def test_railtest_that_sends_packets_is_neither_ready_nor_off_even_with_no_cable
         rig.radios["eut"].receive(b"tx 0\r\n")
         output = on_the_bench(verb, rig, 3)
     assert (ALARM in output, "Ready" in output) == (True, False)
+
+
+def test_a_run_does_not_excuse_a_refused_stop_by_a_cable_that_carried_nothing():
+    with Rig(sequence("railtest", "[zigbee]", ONE), faults=("silent-radio",), timeout_s=0.3) as rig:
+        rig.radios["eut"].receive(b"tx 0\r\n")
+        assert ALARM in on_the_bench("run", rig, 3)
+
+
+@pytest.mark.parametrize("lost_after_channel", [11, 26])
+def test_the_reset_after_a_fault_does_not_hide_a_stop_that_does_nothing(lost_after_channel, mocker):
+    profile = (
+        (ROOT / "instruments" / "openthread-diag.yaml").read_text().replace("[diag stream stop]", "[diag power 8]")
+    )
+    with Rig(sequence("openthread-diag", "[zigbee]", "channels: [11, 26]")) as rig:
+        write("own.yaml", profile.replace("teardown: [", "teardown: [diag stream stop, "))
+        sequence("own.yaml", "[zigbee]", "channels: [11, 26]")
+        receive = rig.instrument.receive
+
+        def lose_one(data):
+            mocker.patch.object(rig.instrument, "receive", receive)
+            rig.world.faults.add(["closed-connection@0"])
+            return receive(data)
+
+        def after_a_point(event):
+            if isinstance(event, Taken) and event.point.transmission.channel == lost_after_channel:
+                mocker.patch.object(rig.instrument, "receive", lose_one)
+
+        rig.operator.on_event = after_a_point
+        assert rig.run().exit_status == 3
+    assert (rig.world.faults.struck, rig.taken()) == (["instrument: closed-connection"], [])
+
+
+@pytest.mark.parametrize("instrument", ["keysight-n1911a", "keysight-x-series"])
+def test_off_looks_for_what_is_left_behind_the_attenuator(instrument):
+    path = sequence("railtest", "[zigbee]", ONE, "power_setting: 20")
+    with Rig(path, instrument=instrument, losses_db={"eut": 35}, faults=("ignored-stop",)) as rig:
+        rig.world.transmitters["eut"].emission = Emission("zigbee", 2405, 20)
+        assert ALARM in on_the_bench("off", rig, 3)
+
+
+def test_check_waits_for_sparse_bursts():
+    with Rig(sequence(), faults=("ignored-stop",)) as rig:
+        rig.world.transmitters["eut"].emission = Emission("ble-1m", 2402, 8, Timing.every(0.1, 0.4e-3))
+        assert ALARM in on_the_bench("check", rig, 3)
+
+
+def test_only_the_instrument_that_saw_a_radio_can_clear_it(mocker):
+    transmitter = Transmitter("eut", "port", mocker.Mock(), threading.RLock(), Pace(), 1)
+    transmitter.switch_off()
+    transmitter.saw("first")
+    transmitter.saw_nothing("second", surely_cabled=True)
+    assert (transmitter.state, transmitter.alarming) == ("unknown", True)
+    transmitter.saw_nothing("first", surely_cabled=True)
+    assert transmitter.state == "off"
 
 
 def test_a_console_that_refuses_a_stop_when_idle_is_settled_by_measuring():

@@ -65,7 +65,8 @@ def test_any_duty_cycle(instrument, duty_cycle):
     modes = f"[{{name: 802.11g, test_duty_cycle: {duty_cycle}}}, {{name: 802.11n-ht20, rate: mcs7, test_duty_cycle: {duty_cycle}}}]"
     with Rig(sequence("nrf70", modes, "channels: [1, 11]"), instrument=instrument, seed=7) as rig:
         assert rig.run().exit_status == 0
-        rig.assert_true(0.1, 0.2)
+        # An average-only sensor's windows hold no whole number of periods.
+        rig.assert_true(0.2 if instrument == "keysight-u2000" else 0.1, 0.2)
         assert [taken.test_duty_cycle for _, taken in rig.taken()] == pytest.approx([duty_cycle] * 4, abs=0.025)
 
 

@@ -6,6 +6,8 @@ No average stands alone: raised by the duty cycle, it must give the level that t
 import math
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from rfauto.drivers.analyzers.role import Analyzer, Trace
 from rfauto.exposure.units import to_db
 from rfauto.methods.analyzer.sweeper import SHORTEST_SWEEP_S, SPECTRUM_POINTS, Sweeper, spectrum_rbw_mhz
@@ -30,6 +32,7 @@ _MOST_PERIODS_ACROSS_THE_BAND = 10
 _SLIP = 0.07  # of a period in each sweep, so that round periods and a round retrace do not keep in step
 _HOLD_S, _MOST_SWEEPS, _HOLD_WITHIN_DB = 60.0, 10_000, 0.15
 _SEARCH_SPAN_MHZ = 200.0
+_BANDS_APART_MHZ = 90.0  # more than the 2.4 GHz band is wide
 _PEAK_NOISE_DBM_HZ = -130.0  # of the noisiest models, with 12 dB for the peak detector
 
 
@@ -50,7 +53,13 @@ class AnalyzerMethod:
         self._filter_errors_db: dict[tuple[str, str], float] = {}  # by waveform: how far the wide filter is from ideal
         self._resolved: dict[tuple[str, str], Timing | None] = {}
 
-    def look(self, signal: Signal, band_mhz: tuple[float, float], period_s: float) -> Floor:
+    def look(self, signal: Signal, channels_mhz: list[float], period_s: float) -> Floor:
+        """Band by band: a sweep must dwell everywhere for a period, and between two bands that takes a minute."""
+        bands = np.split(channels_mhz, np.flatnonzero(np.diff(channels_mhz) > _BANDS_APART_MHZ) + 1)
+        floors = [self._look_across(signal, (float(band[0]), float(band[-1])), period_s) for band in bands]
+        return max(floors, key=lambda floor: floor.level_dbm - floor.noise_dbm)
+
+    def _look_across(self, signal: Signal, band_mhz: tuple[float, float], period_s: float) -> Floor:
         """The peak in a wide filter, which stays on any signal for a good part of the sweep."""
         rbw_mhz = self._profile.max_rbw_mhz if band_mhz[0] > 100 else spectrum_rbw_mhz(band_mhz[0])
         low_mhz = max(self._input.from_mhz, band_mhz[0] - 2 * rbw_mhz)

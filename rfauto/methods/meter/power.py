@@ -32,7 +32,7 @@ class MeterMethod:
         # By radio and mode: the trace to begin with, and how long to watch for a gap.
         self._times_s: dict[tuple[str, str], tuple[float, float]] = {}
 
-    def look(self, signal: Signal, band_mhz: tuple[float, float], period_s: float) -> Floor:
+    def look(self, signal: Signal, channels_mhz: list[float], period_s: float) -> Floor:
         meter, sensor, watch_s = self._meter, self._meter.sensor, 1.5 * period_s
         meter.tune(signal.frequency_mhz, signal.bandwidth_mhz, NO_POWER_DBM)
         noise_dbm = max(sensor.min_dbm, to_dbm(_QUIET_ZEROS * zero_error_mw(sensor)))

@@ -90,7 +90,7 @@ class TraceSeries:
     @cached_property
     def _may_hide_gaps(self) -> bool:
         """One that another trace has shown, or any short one in a trace that is rough enough to be full of them."""
-        gap_s = min(trace.shortest_gap_s for trace in self.taken)
+        gap_s = min(_shortest_gap_s(trace) for trace in self.taken)
         counted = [trace for trace in (self.taken if self.gapless else self._fitting) if trace not in self._close]
         return any(trace.hides(gap_s if trace.smooth else _SHORTEST_GAP_S) for trace in counted)
 
@@ -156,12 +156,12 @@ class TraceSeries:
         trusted: list[Bursts] = []
         whole_gap_s, cut_gap_s, after_gapless = math.inf, 0.0, False
         for trace in sorted(self.taken, key=lambda trace: trace.time_s):
-            gap_s = whole_gap_s if whole_gap_s < math.inf else cut_gap_s or math.inf
+            gap_s = whole_gap_s if whole_gap_s < math.inf else max(cut_gap_s or math.inf, _SHORTEST_GAP_S)
             of_a_slower_train = after_gapless and not trace.gapless
             after_gapless = after_gapless or (trace.gapless and trace.blind_s > gap_s)
             if trace.blind_s <= gap_s or of_a_slower_train or self._is_too_short(trace):
                 trusted.append(trace)
-                whole_gap_s = min(whole_gap_s, trace.shortest_gap_s)
+                whole_gap_s = min(whole_gap_s, _shortest_gap_s(trace))
                 cut_gap_s = max(cut_gap_s, trace.cut_gap_s if len(trace.lengths_s) else 0.0)
         return trusted
 
@@ -173,11 +173,16 @@ class TraceSeries:
     @cached_property
     def _fitting_s(self) -> tuple[float, float]:
         burst_s = max(trace.longest_s for trace in self._trusted)
-        gap_s = min(trace.shortest_gap_s for trace in self._trusted)
+        gap_s = min(_shortest_gap_s(trace) for trace in self._trusted)
         by_gap_s = _MOST_GAPS * gap_s if gap_s < math.inf else 0.0
         longest_s = min(max(by_gap_s, _USUAL_BURSTS * burst_s), _MOST_BURSTS * burst_s)
         longest_s = min(max(longest_s, _SHORTEST_S), self._longest_s)
         return min(_FEWEST_BURSTS * burst_s, 0.7 * longest_s), 1.01 * longest_s
+
+
+def _shortest_gap_s(trace: Bursts) -> float:
+    """Nulls in a row pass for a gap now and then. One that no radio makes must not set the length of the traces."""
+    return float(trace.gaps_s[trace.gaps_s > 0.8 * _SHORTEST_GAP_S].min(initial=math.inf))
 
 
 def _insides_mw(traces: list[Bursts]) -> list[Floats]:

@@ -1,1 +1,1 @@
-"""What is made of an assessment: the exhibit, its figures, and the audit of someone else's."""
+"""What is made of an assessment: the exhibit, and its figures as data."""

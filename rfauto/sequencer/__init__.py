@@ -1,1 +1,1 @@
-"""Plan, guards, the run loop and the record."""
+"""Plan, guards, the owner of each transmitter, and the run loop."""

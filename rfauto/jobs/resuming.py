@@ -18,7 +18,7 @@ from rfauto.record.entries import RECORD_FORMAT, RECORD_NAME
 from rfauto.record.history import Record
 from rfauto.record.reader import read_record
 from rfauto.sequencer import resuming, switch_off
-from rfauto.sequencer.events import Operator
+from rfauto.sequencer.events import Notice, Operator
 from rfauto.sequencer.plan import Plan, load_plan
 from rfauto.sequencer.recording import Start
 from rfauto.sequencer.run import Run
@@ -55,10 +55,15 @@ def resume(
                 fault = BenchError(f"{stuck} is not known to be off, and is no longer in the sequence. {remedy}")
                 return Finished(folder, None, fault, left_on)
         missing = any(step.key not in start.taken for step in plan.steps)
+        for path in (plan.sequence.path, target):
+            if isinstance(path, Path) and not path.exists():
+                operator.tell(Notice("warning", f"{path} is gone, so the record's copy of it is used."))
+        if not missing and (choices.unit.serial_number or choices.unit.firmware):
+            operator.tell(Notice("warning", "A serial number or firmware holds only for points that are taken now."))
         if not (missing or start.overrides or start.may_be_on or start.unproven or start.seen_on or dropped):
             return finish_without_bench(folder, choices.lab)
         yes = choices.yes or isinstance(target, Simulation)
-        confirming = Confirming(operator, plan, yes, resuming.cables_in_doubt(record, plan))
+        confirming = Confirming(operator, plan, yes, start.cables_in_doubt)
         return finish(folder, Run(plan, start, confirming, pace).execute(), choices.lab)
 
 
@@ -79,17 +84,19 @@ def _start(
     # Lines of a new format begin with a plan, which an older rfauto refuses by name.
     is_new = changes or before.format != RECORD_FORMAT or (other_bench and entry.inputs != before.inputs)
     radios = frozenset(plan.sequence.radios)
+    kept = {key: take for key, take in counting.items() if key not in retake and not take.asked_again}
     return Start(
         folder=record.folder,
         unit=choices.unit.or_else(resuming.unit_as_before(record, entry)),
         plan_entry=entry.model_copy(update={"changes": changes}) if is_new else None,
         allow_expired_calibration=choices.allow_expired_calibration,
-        taken={key: take.measurement for key, take in counting.items() if key not in retake and not take.asked_again},
+        taken={key: take.measurement for key, take in kept.items()},
         retake=retake,
         may_be_on=record.left_on & radios,
         unproven=frozenset(take.point.radio for take in counting.values() if not take.proven),
         seen_on=record.seen_on & radios,
-        overrides=changes,
+        cables_in_doubt=resuming.cables_in_doubt(record, plan),
+        overrides=(*changes, *resuming.lapsed_calibrations(record, kept, plan, choices.allow_expired_calibration)),
         check_equipment=partial(resuming.equipment_changes, record, accepted),
         before_recording=partial(run_folder.check_replaceable, record.folder),
         before_verdict_changes=partial(run_folder.set_verdict_aside, record.folder),

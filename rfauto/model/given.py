@@ -213,7 +213,8 @@ def _source(given: Given) -> Source:
     chains = _chain_sources([replace(chain, **common) for chain in given.chains])
     source = Source(**values | common | _power_fields(given, chains), chains=chains)
     eirps_mw = [chain.eirp_mw for chain in chains if chain.eirp_mw is not None]
-    if source.antenna_gain_dbi is None and len(eirps_mw) == len(chains):
+    # Chains that are correlated radiate more than this sum, and to say how much takes their gains.
+    if source.antenna_gain_dbi is None and len(eirps_mw) == len(chains) and source.correlation == "uncorrelated":
         return replace(source, gain_dbi=to_db(math.fsum(eirps_mw) / source.power_mw))  # what their EIRPs imply
     return source
 

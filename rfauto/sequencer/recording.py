@@ -22,7 +22,7 @@ from rfauto.record.entries import (
 )
 from rfauto.record.writer import RecordWriter
 from rfauto.sequencer.measurements import Unit
-from rfauto.sequencer.plan import Step
+from rfauto.sequencer.plan import Connection, Step
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +38,7 @@ class Start:
     may_be_on: frozenset[str] = frozenset()  # left on by the last session; all measured radios if it has no end
     unproven: frozenset[str] = frozenset()  # radios with points that no silence has followed
     seen_on: frozenset[str] = frozenset()  # radios that an instrument saw on, when it last looked
+    cables_in_doubt: frozenset[Connection] = frozenset()  # another port may be on them
     overrides: tuple[str, ...] = ()
     check_equipment: Callable[[list[Equipment]], list[str]] = lambda _: []  # raises, or returns overrides
     before_recording: Callable[[], None] = lambda: None

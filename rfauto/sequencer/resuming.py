@@ -1,12 +1,13 @@
 """What a record says about going on: what has changed since, and which points to take again."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 from rfauto import __version__
 from rfauto.errors import InputError
 from rfauto.model.points import Point
 from rfauto.record.conversion import stored
-from rfauto.record.counting import same_route
+from rfauto.record.counting import Take, same_route
 from rfauto.record.entries import (
     Equipment,
     PlanEntry,
@@ -89,6 +90,21 @@ def equipment_changes(record: Record, accepted: bool, found: list[Equipment]) ->
     if changes and not accepted:
         raise InputError(*(f"{change} {_REMEDY}" for change in changes))
     return changes
+
+
+def lapsed_calibrations(record: Record, kept: Mapping[str, Take], plan: Plan, allowed: bool) -> list[str]:
+    """Where a corrected date shows that a kept point was taken too late. As overrides to record."""
+    stated, lapses = [text for session in record.sessions for text in session.overrides], {}
+    for step in plan.steps:
+        name, take = step.path.instrument, kept.get(step.key)
+        due = plan.bench.file.instruments[name].calibration_due
+        text = f'The calibration of "{name}" was due on {due}.'
+        if take and due and due.isoformat() < take.measurement.time[:10] and not any(text in one for one in stated):
+            lapses[name] = text
+    if lapses and not allowed:
+        remedy = "Take them --again on a calibrated one, or give --allow-expired-calibration, which the exhibit states."
+        raise InputError(*(f"{text} Points were taken with it later. {remedy}" for text in lapses.values()))
+    return [f"{text} The operator kept the points that were taken with it." for text in lapses.values()]
 
 
 def _named(equipment: Equipment) -> str:

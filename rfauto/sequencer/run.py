@@ -89,6 +89,9 @@ class Run:
             raise BenchError(f"No instrument could confirm that {' and '.join(doubted)} stopped. See wire.log.")
 
         self._show_plan(overrides)
+        asked = {cable for hookup in self._hookups for cable in hookup.first_connections}
+        if asked & start.cables_in_doubt and not self._recorder.begun:
+            begin()  # the cable may be moved and the prompt then left, so the record must stop vouching for it
         try:
             doubts = self._calibrate_sensors() if self._hookups else []
             if self._hookups:

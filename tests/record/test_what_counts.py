@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from rfauto.sequencer.events import Taken
 from tests.helpers import Rig, command, evaluated, sequence, write
 
 pytestmark = pytest.mark.usefixtures("no_plots")
@@ -34,20 +35,53 @@ def finished():
         yield rig
 
 
-def test_yes_does_not_confirm_a_cable_move_that_was_never_made():
-    write(
+def two_chains(channels):
+    return write(
         "sequence.yaml",
-        """
+        f"""
         format: 1
-        device: {name: Sample}
+        device: {{name: Sample}}
         radios:
           eut:
             profile: broadcom-wl
-            modes: [{name: 802.11n-ht20, channels: [1]}]
-            antennas: [{chain_gains_dbi: [2, 2], power_setting: 14}]
+            modes: [{{name: 802.11n-ht20, channels: {channels}}}]
+            antennas: [{{chain_gains_dbi: [2, 2], power_setting: 14}}]
         """,
     )
-    with Rig("sequence.yaml", switch=None) as rig:
+
+
+def test_yes_does_not_confirm_a_cable_that_an_abandoned_prompt_may_have_moved(mocker):
+    with Rig(two_chains([1, 6]), switch=None) as rig:
+        rig.operator.on_event = lambda event: (
+            isinstance(event, Taken) and len(rig.starts) == 3 and rig.pace.request_stop()
+        )
+        rig.run()
+        rig.edit("technician:", "# technician:")
+        rig.operator.on_event = lambda _: None
+        asked = mocker.patch.object(
+            rig.operator, "ask", side_effect=lambda _, pace: pace.request_stop() or pace.check()
+        )
+        rig.resume(again=("chain 1",))
+        assert "connect eut, chain 1" in asked.call_args.args[0].text
+        refused = command("resume", "run", "--yes", status=2)
+        assert ("may be on another port" in refused.output, len(rig.starts)) == (True, 3)
+
+
+def test_a_corrected_calibration_date_holds_for_the_points_that_are_kept(finished):
+    finished.edit('SOCKET"', 'SOCKET", calibration_due: 2020-01-01')
+    assert "was due on 2020-01-01" in command("resume", "run", status=2).output
+    command("resume", "run", "--allow-expired-calibration", status=0)
+    assert "was due on 2020-01-01" in Path("run/exhibit.html").read_text("utf-8")
+    command("resume", "run", status=0)
+
+
+def test_a_resume_says_when_it_goes_by_the_records_copy_of_a_file(finished):
+    Path("sequence.yaml").unlink()
+    assert "sequence.yaml is gone" in command("resume", "run", status=0).output
+
+
+def test_yes_does_not_confirm_a_cable_move_that_was_never_made():
+    with Rig(two_chains([1]), switch=None) as rig:
         rig.edit("technician:", "# technician:")  # nobody moves the cable
         rig.world.select(("eut", 1))
         command("run", "sequence.yaml", "--bench", "bench.yaml", "--out", "run", "--yes", status=3)

@@ -126,3 +126,10 @@ def test_a_row_with_one_chain_missing_is_incomplete():
     text = "chain,frequency_mhz,power_dbm,gain_dbi\n0,2437,20,0\n1,2437,missing,0"
     result = evaluated(write("t.csv", text), status=3)
     assert (result["verdict"], result["results"]) == ("incomplete", [])
+
+
+@pytest.mark.parametrize("second_chain", ["26,,32", "26,6,", ",,32"])
+def test_only_the_eirps_of_uncorrelated_chains_need_no_gains(second_chain):
+    rows = f"{CHAINS}correlation,power_dbm,gain_dbi,eirp_dbm\nap,n,1,2440,KIND,26,,32\nap,n,2,2440,KIND,{second_chain}"
+    assert "gain" in refusal(rows.replace("KIND", "correlated"))
+    assert_judged(32 + TWO_DB, rows.replace("KIND", "uncorrelated"))

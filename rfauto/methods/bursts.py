@@ -99,32 +99,33 @@ class Bursts:
 
 def find_bursts(power_mw: Floats, step_s: float, noise_mw: float = 0.0) -> Bursts:
     """`noise_mw` is the standard deviation of a point. A point may be a mean, or one sample of a modulated signal."""
-    signal_mw = power_mw[power_mw > _NOISE_SIGMAS * noise_mw]
-    if not len(signal_mw):
+    if not (level_mw := _level_mw(power_mw, noise_mw)):
         none = np.zeros(0, np.intp)
         return Bursts(power_mw, step_s, none, none, none > 0, none > 0, np.ones(len(power_mw), bool), step_s)
-    level_mw = float(np.square(signal_mw).sum() / signal_mw.sum())  # weighted by power, so gaps have no say in it
     floors = [power_mw <= max(level_mw * share, _NOISE_SIGMAS * noise_mw) for share in _GAP_BELOW]
     (shallow, shortest_gap), (deep, _) = (_gaps(low, _SURE) for low in floors)
     in_gap = _gaps(floors[0], _LIKELY)[0] | _gaps(floors[1], _LIKELY)[0]
     return Bursts(power_mw, step_s, *_between(power_mw, shallow | deep), in_gap, (shortest_gap + 2) * step_s)
 
 
-def split_at_notches(bursts: Bursts, noise_mw: float) -> Bursts:
-    """A point of a meter's trace may be a mean. Then it has no nulls, and every dip in it is a gap."""
-    power_mw, step_s = bursts.power_mw, bursts.step_s
-    if step_s < _NULL_S or not len(bursts.starts):
-        return bursts
-    signal_mw = power_mw[power_mw > _NOISE_SIGMAS * noise_mw]
-    level_mw = float(np.square(signal_mw).sum() / signal_mw.sum())
+def find_smooth_bursts(power_mw: Floats, step_s: float, noise_mw: float) -> Bursts | None:
+    """A trace of means has no nulls, so every dip in it is a gap. None if it is too rough to be one."""
+    if step_s < _NULL_S or not (level_mw := _level_mw(power_mw, noise_mw)):
+        return None
     on_mw = power_mw[power_mw > level_mw / 2]
     # Gaps only lower points, so what the points rise above their neighbours is the scatter of the modulation.
-    rise = float(np.quantile(on_mw / np.median(_around(on_mw), axis=1), 0.97)) - 1
+    rise = float(np.quantile(on_mw / np.sort(_around(on_mw).T)[:, _NEIGHBOURS], 0.97)) - 1
     if (lowest_share := 0.9 - 2.4 * rise) < _SMOOTH_FROM:
-        return bursts
-    filled_mw = _around(_around(power_mw).max(axis=1)).min(axis=1)  # short dips go, and steps stay
+        return None
+    filled_mw = _around(_around(power_mw).max(axis=0)).min(axis=0)  # short dips go, and steps stay
     in_gap = power_mw <= np.maximum(lowest_share * filled_mw, max(level_mw * _GAP_BELOW[0], _NOISE_SIGMAS * noise_mw))
     return Bursts(power_mw, step_s, *_between(power_mw, in_gap), in_gap, 3 * step_s, smooth=True)
+
+
+def _level_mw(power_mw: Floats, noise_mw: float) -> float:
+    """Weighted by power, so that gaps have no say in it. 0 if nothing is clear of the noise."""
+    signal_mw = power_mw[power_mw > _NOISE_SIGMAS * noise_mw]
+    return float(np.square(signal_mw).sum() / signal_mw.sum()) if len(signal_mw) else 0.0
 
 
 def _between(power_mw: Floats, in_gap: Flags) -> tuple[Indices, Indices, Flags, Flags]:
@@ -134,8 +135,8 @@ def _between(power_mw: Floats, in_gap: Flags) -> tuple[Indices, Indices, Flags, 
 
 
 def _around(power_mw: Floats) -> Floats:
-    """A row for each point, of itself and its neighbours."""
-    return np.lib.stride_tricks.sliding_window_view(np.pad(power_mw, _NEIGHBOURS, "edge"), 2 * _NEIGHBOURS + 1)
+    """A column for each point, of itself and its neighbours."""
+    return power_mw.take(np.arange(-_NEIGHBOURS, _NEIGHBOURS + 1)[:, None] + np.arange(len(power_mw)), mode="clip")
 
 
 def _gaps(low: Flags, false_chance: float) -> tuple[Flags, int]:
@@ -157,7 +158,7 @@ def _at_half_power(power_mw: Floats, starts: Indices, stops: Indices) -> tuple[I
 
 def _notches(power_mw: Floats) -> Flags:
     """Points far under neighbours that agree with each other. Such a mean holds a gap shorter than itself."""
-    median_mw, highest_mw = np.sort(_around(power_mw))[:, [_NEIGHBOURS, -1]].T
+    median_mw, highest_mw = np.sort(_around(power_mw).T)[:, [_NEIGHBOURS, -1]].T
     notches: Flags = power_mw < 0.8 * median_mw - 3 * (highest_mw - median_mw)
     return notches
 

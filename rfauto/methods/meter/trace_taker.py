@@ -6,7 +6,7 @@ import numpy as np
 
 from rfauto.drivers.meters.role import Levels, PowerMeter, PowerTrace, to_dbm, zero_error_mw
 from rfauto.exposure.units import from_db
-from rfauto.methods.bursts import Bursts, find_bursts, split_at_notches
+from rfauto.methods.bursts import Bursts, find_bursts, find_smooth_bursts
 from rfauto.methods.meter.trace_series import FIRST_S, LONGEST_S, TraceSeries
 from rfauto.methods.reading import Reading, SignalError, check_input_level
 
@@ -69,8 +69,8 @@ class TraceTaker:
         if (trace := meter.read_trace(time_s, self._trigger_dbm, wait_s + _METER_S)) is None:
             return None
         check_input_level(to_dbm(float(trace.power_mw.max())), meter.sensor, self._name)
-        bursts = find_bursts(trace.power_mw, trace.time_s / len(trace.power_mw), meter.noise_mw)
-        bursts = split_at_notches(bursts, meter.noise_mw)
+        points = trace.power_mw, trace.time_s / len(trace.power_mw), meter.noise_mw
+        bursts = find_smooth_bursts(*points) or find_bursts(*points)
         self._traces[bursts] = trace
         if trace.levels:
             self._compare(float(trace.power_mw.mean()), trace.levels)
